@@ -1,0 +1,3 @@
+"""Reference-standard testing to the Japanese Pharmacopoeia."""
+
+__version__ = "1.0.0"

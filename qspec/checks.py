@@ -1,0 +1,114 @@
+"""Limits, judged values and verdicts: what every test of every kind ends in."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import ClassVar, Literal
+
+Status = Literal["pass", "fail", "unknown"]
+Verdict = Literal["pass", "fail", "incomplete"]
+
+_ANY_FLOAT = Context(prec=400, rounding=ROUND_HALF_UP)
+
+
+def round_like(value: float, printed: Decimal) -> Decimal:
+    """Round once, half up, in decimal, to the digits of `printed` (JP General Notices)."""
+    # Twelve digits drop binary noise, so that a computed 84.49999999999999 counts as 84.5.
+    return _ANY_FLOAT.quantize(Decimal(f"{value:.12g}"), printed)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Inclusive bounds that keep their printed digits: 1.0 and 1.00 are different limits."""
+
+    min: Decimal | None = None
+    max: Decimal | None = None
+
+    __pydantic_config__: ClassVar[dict[str, str]] = {"extra": "forbid"}
+
+    def __post_init__(self) -> None:
+        bounds = [bound for bound in (self.min, self.max) if bound is not None]
+        if not bounds:
+            raise ValueError("a limit needs min, max or both")
+        if bounds != sorted(bounds):
+            raise ValueError("min is above max")
+        if any(not -30 <= int(bound.as_tuple().exponent) <= 0 for bound in bounds):
+            raise ValueError("write a limit in plain digits, as it is printed")
+
+    @classmethod
+    def at_least(cls, printed: str | Decimal) -> "Limit":
+        return cls(min=Decimal(printed))
+
+    @classmethod
+    def at_most(cls, printed: str | Decimal) -> "Limit":
+        return cls(max=Decimal(printed))
+
+    @classmethod
+    def between(cls, low: str | Decimal, high: str | Decimal) -> "Limit":
+        return cls(Decimal(low), Decimal(high))
+
+    def admits(self, value: float) -> bool:
+        return (
+            math.isfinite(value)
+            and (self.min is None or round_like(value, self.min) >= self.min)
+            and (self.max is None or round_like(value, self.max) <= self.max)
+        )
+
+    def __str__(self) -> str:
+        if self.max is None:
+            return f"{self.min:f} or more"
+        if self.min is None:
+            return f"{self.max:f} or less"
+        return f"{self.min:f}" if self.min == self.max else f"{self.min:f} to {self.max:f}"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One requirement and how the evidence stands against it.
+
+    `value` is unrounded, and None where there is no evidence. `declared` marks a value that the
+    analyst stated because no file records it.
+    """
+
+    id: str
+    title: str
+    status: Status
+    value: float | str | None
+    limit: str
+    unit: str = ""
+    clause: str = ""
+    note: str = ""
+    declared: bool = False
+
+
+def judge(
+    id: str,
+    title: str,
+    value: float | None,
+    limit: Limit,
+    *,
+    unit: str = "",
+    clause: str = "",
+    note: str = "",
+    declared: bool = False,
+) -> Check:
+    """Judge a number against a limit. A missing or non-finite number is `unknown`."""
+    number = float(value) if value is not None and math.isfinite(value) else None
+    status = status_of(None if number is None else limit.admits(number))
+    return Check(id, title, status, number, str(limit), unit, clause, note, declared)
+
+
+def status_of(met: bool | None) -> Status:
+    return "unknown" if met is None else "pass" if met else "fail"
+
+
+def worst(statuses: Iterable[Status]) -> Status:
+    """Any failure fails; otherwise anything unknown, or nothing at all, is unknown."""
+    seen = set(statuses)
+    return "fail" if "fail" in seen else "pass" if seen == {"pass"} else "unknown"
+
+
+def verdict_of(checks: Iterable[Check]) -> Verdict:
+    status = worst(check.status for check in checks)
+    return "incomplete" if status == "unknown" else status

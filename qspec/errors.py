@@ -1,0 +1,14 @@
+"""The one exception family. Anything else that escapes from qspec is a bug."""
+
+import os
+
+
+class QspecError(Exception):
+    """Base of every error that qspec raises on purpose."""
+
+
+class InputError(QspecError, ValueError):
+    """A file or value cannot be used. The message gives the file, the cause and the cure."""
+
+    def __init__(self, message: str, source: str | os.PathLike[str] | None = None) -> None:
+        super().__init__(message if source is None else f"{os.fspath(source)}: {message}")

@@ -1,0 +1,1 @@
+"""A FID in, areas out. Nothing here knows the pharmacopoeia."""

@@ -1,0 +1,203 @@
+"""Delimited text and workbooks as rows of tidy cells, whatever saved them."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from qspec.errors import InputError
+from qspec.files import MB, PathLike, read_bytes
+from qspec.readers.text import (
+    DecimalMark,
+    decimal_mark,
+    decode,
+    is_number,
+    keyword,
+    tidy,
+    to_number,
+)
+
+MAX_ROWS = 1_000_000
+MAX_WORKBOOK_BYTES = 128 * MB  # unpacked
+MAX_WORKBOOK_CELLS = 5_000_000
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
+
+class Row(NamedTuple):
+    """`line` counts from 1, as an editor or Excel shows it. Trailing empty cells are dropped."""
+
+    line: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that are not empty. `delimiter` is None for a workbook, " " for any white space."""
+
+    source: PathLike
+    rows: tuple[Row, ...]
+    delimiter: str | None
+    _marks: dict[int, set[DecimalMark]] = field(default_factory=dict, repr=False, compare=False)
+
+    def number(self, row: Row, column: int, name: str = "") -> float:
+        """A cell as a number; an error names the row and the column."""
+        text = row.cell(column)
+        try:
+            return to_number(text, self._mark(column, text))
+        except ValueError as error:
+            place = f"row {row.line}, {name or f'column {column + 1}'}"
+            raise InputError(f"{place}: {error}", self.source) from None
+
+    def header(
+        self, names: Mapping[str, Collection[str]], required: Collection[str]
+    ) -> tuple[dict[str, int], tuple[Row, ...]]:
+        """Find the header below any title rows: each column's index, and the rows under it.
+
+        `names` maps each column's name to its other spellings; case and width do not matter.
+        """
+        known = {keyword(alias): name for name in names for alias in (name, *names[name])}
+        for index, row in enumerate(self.rows):
+            found = [(known[k], i) for i, k in enumerate(map(keyword, row.cells)) if k in known]
+            columns = dict(found)
+            if columns and all(name in columns for name in required):
+                if len(columns) < len(found):
+                    twice = next(name for name, i in found if columns[name] != i)
+                    raise InputError(f"row {row.line}: two columns are {twice!r}", self.source)
+                return columns, self.rows[index + 1 :]
+        wanted = ", ".join(required or names)
+        raise InputError(f"no header row names the columns {wanted}; add one", self.source)
+
+    def _mark(self, column: int, text: str) -> DecimalMark | None:
+        """The decimal mark that the cell's column shows or, failing that, the whole table."""
+        if not self._marks:
+            self._marks[-1] = set()
+            for row in self.rows:
+                for index, cell in enumerate(row.cells):
+                    if mark := decimal_mark(cell):
+                        self._marks.setdefault(index, set()).add(mark)
+                        self._marks[-1].add(mark)
+        marks = self._marks.get(column) or self._marks[-1]
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        return "." if "," not in text else "," if self.delimiter == ";" else None
+
+
+def read_table(path: PathLike) -> Table:
+    """Read delimited text, or the one sheet of an xlsx workbook that holds numbers."""
+    return parse_table(read_bytes(path), path)
+
+
+def parse_table(content: bytes, source: PathLike) -> Table:
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content, source)
+    if content.startswith(OLE_SIGNATURE):
+        raise InputError(
+            "this is an old or password-protected Office file; save it as .xlsx or CSV", source
+        )
+    return split_text(decode(content), source)
+
+
+def split_text(text: str, source: PathLike, first_line: int = 1) -> Table:
+    """Split at tabs, semicolons, commas, bars or spaces, whichever the text itself uses."""
+    if "\0" in text:
+        raise InputError("this is not a text file; export the data as CSV", source)
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"more than the limit of {MAX_ROWS:,} rows", source)
+    lines = text.replace("，", ",").replace("；", ";").split("\n")
+    delimiter = _delimiter(lines)
+    if delimiter == " ":
+        return Table(source, _rows(enumerate(map(str.split, lines), first_line)), delimiter)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = _rows((reader.line_num + first_line - 1, cells) for cells in reader)
+    except csv.Error:
+        rows = None
+    # A quotation mark left open would swallow every row below it without a word.
+    if (
+        rows is None
+        or any(cell.count("\n") > 5 for row in rows for cell in row.cells)
+        or (rows and "\n" in rows[-1].cells[-1] and text.count('"') % 2)
+    ):
+        raise InputError("a quotation mark is never closed, or a cell is far too long", source)
+    return Table(source, rows, delimiter)
+
+
+def _delimiter(lines: list[str]) -> str:
+    filled = [line.strip(" ") for line in lines if line.strip()]
+    sample = filled[:: len(filled) // 500 + 1]
+    spaced = sum(len(words := tidy(x).split()) > 1 and all(map(is_number, words)) for x in sample)
+    counts = {mark: sum(mark in line for line in sample) for mark in "\t;|"}
+    counts[" "] = spaced
+    counts[","] = sum("," in line for line in sample)
+    most = max(counts.values())
+    # Commas come last, because they may be decimal marks between the real delimiters.
+    return next(mark for mark, count in counts.items() if count > most / 2) if most else " "
+
+
+def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
+    rows = []
+    for line, raw in numbered:
+        cells = [tidy(cell) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(line, tuple(cells)))
+    return tuple(rows)
+
+
+def _workbook(content: bytes, source: PathLike) -> Table:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+                raise InputError(f"unpacks to more than {MAX_WORKBOOK_BYTES // MB} MB", source)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # a wrong stored size would cut the sheet short
+                if sheet.sheet_state == "visible":
+                    sheets[sheet.title] = _rows(_sheet_cells(sheet.values, source))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets zip, zlib and XML errors of many kinds through
+        raise InputError("not a whole xlsx workbook; save it again from Excel", source) from error
+    filled = [name for name, rows in sheets.items() if sum(map(_has_number, rows)) > 1]
+    if len(filled) > 1:
+        raise InputError(
+            f"several sheets hold data ({', '.join(filled)}); save the one you mean on its own",
+            source,
+        )
+    rows = sheets[filled[0]] if filled else max(sheets.values(), key=len, default=())
+    return Table(source, rows, None)
+
+
+def _sheet_cells(
+    values: Iterable[tuple[object, ...]], source: PathLike
+) -> Iterable[tuple[int, Iterable[str]]]:
+    cells = 0
+    for line, row in enumerate(values, 1):
+        cells += len(row)
+        if cells > MAX_WORKBOOK_CELLS or line > 2 * MAX_ROWS:
+            raise InputError(f"more than the limit of {MAX_WORKBOOK_CELLS:,} cells", source)
+        yield line, map(_cell_text, row)
+
+
+def _cell_text(value: object) -> str:
+    text = "" if value is None else str(value)
+    # A stored 1.234 is certain; its text must not look as if it had a thousands separator.
+    return (
+        text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
+    )
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))

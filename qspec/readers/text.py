@@ -1,0 +1,99 @@
+"""Text and numbers as people save and type them."""
+
+import codecs
+import re
+import unicodedata
+from typing import Literal
+
+from qspec.files import MAX_FILE_BYTES, PathLike, read_bytes
+
+DecimalMark = Literal[".", ","]
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+def decode(content: bytes) -> str:
+    """Decode UTF-8, UTF-16, UTF-32, cp932 or cp1252, with every kind of line end as LF."""
+    text = content.decode(_encoding(content), errors="replace")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
+    return decode(read_bytes(path, limit))
+
+
+def _encoding(content: bytes) -> str:
+    for mark, name in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:4096].rstrip(b"\0")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    # A lone high byte is a Western sign such as µ or °, though cp932 would take it for kana.
+    japanese = re.search(rb"[\x81-\x9f]|[\x80-\xff]{2}", content)
+    for name in ("utf-8", "cp932") if japanese else ("utf-8",):
+        try:
+            content.decode(name)
+        except UnicodeDecodeError:
+            continue
+        return name
+    return "cp1252"
+
+
+def tidy(text: str) -> str:
+    """Full-width characters as ASCII, one kind of minus sign, no padding."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+        text = re.sub("[\u200b\ufeff]", "", re.sub("[\u2010-\u2014\u2212]", "-", text))
+    return text.strip()
+
+
+def keyword(text: str) -> str:
+    """The form in which names are compared: "Standard_Mass" and "standard mass" are alike."""
+    return re.sub(r"[\s_-]+", "-", tidy(text).casefold())
+
+
+def is_number(text: str) -> bool:
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def decimal_mark(text: str) -> DecimalMark | None:
+    """The decimal mark that a number proves to be in use. "1,234" and "12" prove none."""
+    if _EITHER_WAY.fullmatch(text):
+        return None
+    if grouped := _GROUPED.fullmatch(text):
+        marks = grouped[2] or {",": ".", ".": ","}.get(grouped[1], "")
+    else:
+        marks = text if _PLAIN.fullmatch(text) else ""
+    return "," if "," in marks else "." if "." in marks else None
+
+
+def to_number(text: str, mark: DecimalMark | None = ".") -> float:
+    """Parse tidy text. `mark` settles "1,234" and "1.234"; if None, they are refused.
+
+    Raises ValueError with a cause fit for the user, who still needs to be told where.
+    """
+    if not is_number(text):
+        raise ValueError(f"{text[:40]!r} is not a number" if text else "the number is missing")
+    if not _EITHER_WAY.fullmatch(text):
+        mark = decimal_mark(text) or "."
+    elif mark is None:
+        raise ValueError(
+            f"{text!r} may hold a decimal mark or a thousands separator; "
+            "save the file with decimal points and no thousands separators"
+        )
+    digits = re.sub("[ ',]" if mark == "." else "[ '.]", "", text)
+    number = float(digits.replace(",", "."))
+    if abs(number) > 1e100:
+        raise ValueError(f"{text[:40]!r} is too large to be a measurement")
+    return number

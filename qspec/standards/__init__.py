@@ -1,0 +1,1 @@
+"""What a monograph is, and the catalogue of them."""

@@ -1,0 +1,55 @@
+"""Molar masses from chemical formulas, such as C10H10O4, C12H18D4Si2 or C17H26ClN.HCl.H2O."""
+
+import math
+import re
+from collections import defaultdict
+from functools import cache
+from typing import Annotated, Any
+
+import periodictable
+from pydantic import AfterValidator
+
+from qspec.readers.text import tidy
+
+
+@cache
+def _atoms(formula: str) -> dict[Any, float]:
+    atoms: dict[Any, float] = defaultdict(float)
+    # A dot joins the parts of a salt or hydrate, unless it is the point of "0.5H2O".
+    for part in re.split(r"[·・•*+]|(?<![·・•*+.]\d)\.|\.(?!\d)", tidy(formula).replace(" ", "")):
+        parsed = re.fullmatch(r"(\d+(?:\.\d+)?)?(?:/([1-9]))?([A-Z(][A-Za-z\d()]{0,80})", part)
+        try:
+            counts = periodictable.formula(parsed[3]).atoms if parsed else None
+        except Exception:  # periodictable lets its parser's own errors through
+            counts = None
+        if not parsed or not counts:
+            raise ValueError(f"{formula!r} is not a formula like C10H10O4 or C17H26ClN.HCl.H2O")
+        for atom, count in counts.items():
+            atoms[atom] += count * float(parsed[1] or 1) / int(parsed[2] or 1)
+    return atoms
+
+
+def molar_mass(formula: str) -> float:
+    """In g/mol, from the standard atomic weights."""
+    return sum(atom.mass * count for atom, count in _atoms(formula).items())
+
+
+# Half-widths of IUPAC's intervals, or its stated uncertainties, for the standard atomic weights.
+_WEIGHT_SPREAD = {
+    "H": 0.000135, "B": 0.0075, "C": 0.001, "N": 0.00043, "O": 0.00037, "Si": 0.001,
+    "S": 0.0085, "Cl": 0.0055, "Br": 0.003, "Li": 0.03, "Mg": 0.0015,
+}  # fmt: skip
+
+
+def molar_mass_uncertainty(formula: str) -> float:
+    """Standard uncertainty in g/mol: rectangular, with the atoms of one element correlated."""
+    terms = (_WEIGHT_SPREAD.get(str(atom), 1e-4) * n for atom, n in _atoms(formula).items())
+    return math.hypot(*terms) / math.sqrt(3)
+
+
+def _checked(formula: str) -> str:
+    _atoms(formula)
+    return formula
+
+
+Formula = Annotated[str, AfterValidator(_checked)]

@@ -1,0 +1,104 @@
+"""The [qnmr] table of a monograph. Its defaults are the figures of JP 9.41."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from qspec.checks import Limit
+from qspec.readers.documents import Count, Model, Number, Positive
+from qspec.readers.text import keyword
+from qspec.standards.formula import Formula, molar_mass
+
+
+class InternalStandard(Model):
+    """A compound with one singlet, which sets the shift scale and the scale of the areas."""
+
+    name: str
+    formula: Formula
+    hydrogens: Count
+    shift: Number = 0.0  # ppm, assigned to the singlet
+    tms_shift: Number | None = None  # ppm from tetramethylsilane, if that is not `shift`
+    molar_mass: Positive | None = None  # as printed; otherwise from the formula
+
+    @property
+    def mass_per_mole(self) -> float:
+        return self.molar_mass or molar_mass(self.formula)
+
+
+INTERNAL_STANDARDS: dict[str, dict[str, Any]] = {
+    "btmsb-d4": {
+        "name": "1,4-BTMSB-d4",
+        "formula": "C12H18D4Si2",
+        "hydrogens": 18,
+        "tms_shift": 0.24,
+        "molar_mass": 226.50,
+    },
+    "dss-d6": {"name": "DSS-d6", "formula": "C6H9D6NaO3SSi", "hydrogens": 9, "molar_mass": 224.36},
+    "maleic-acid": {"name": "maleic acid", "formula": "C4H4O4", "hydrogens": 2, "shift": 6.3},
+    "dimethyl-sulfone": {
+        "name": "dimethyl sulfone",
+        "formula": "C2H6O2S",
+        "hydrogens": 6,
+        "shift": 3.0,
+    },
+}
+
+
+class Signal(Model):
+    """A quantified signal. Shifts are in ppm on the internal standard's scale."""
+
+    shift: Number
+    hydrogens: Count
+    couplings: Annotated[tuple[Positive, ...], Field(max_length=8)] | None = None  # Hz; () singlet
+    range: tuple[Number, Number] | None = None  # otherwise automatic
+
+
+class Conditions(Model):
+    """Test conditions."""
+
+    frequency_mhz: Limit = Limit.at_least("400")
+    digital_resolution_hz: Limit = Limit.at_most("0.25")
+    window_ppm: tuple[Decimal, Decimal] = (Decimal(-5), Decimal(15))
+    pulse_angle_deg: Limit = Limit.between("90", "90")
+    carbon_decoupling: bool = True
+    relaxation_delay_s: Limit = Limit.at_least("60")
+    scans: Limit = Limit.at_least("8")
+    dummy_scans: Limit = Limit.at_least("2")
+    temperature_c: Limit = Limit.between("20", "30")
+
+
+class QnmrMethod(Model):
+    compendial: bool = False
+    solvent: str
+    internal_standard: InternalStandard = Field("btmsb-d4", validate_default=True)
+    signals: Annotated[tuple[Signal, ...], Field(min_length=1, max_length=20)]
+    factor: Positive | None = None  # as printed; otherwise the ratio of the molar masses
+    mass: Positive | None = None  # nominal, mg
+    is_mass: Positive | None = None
+    conditions: Conditions = Field(default_factory=Conditions)
+    signal_to_noise: Limit = Limit.at_least("100")
+    area_ratio: Limit = Limit.between("0.99", "1.01")
+    repeatability: Limit = Limit.at_most("1.0")
+    repeats: Annotated[Count, Field(ge=2)] = 6
+    content: Limit = Limit.at_most("101.0")
+
+    @field_validator("internal_standard", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        name = keyword(value).removeprefix("1,4-")
+        if name not in INTERNAL_STANDARDS:
+            raise ValueError(
+                f"expected one of {', '.join(INTERNAL_STANDARDS)}, "
+                "or a table with name, formula, hydrogens and shift"
+            )
+        return INTERNAL_STANDARDS[name]
+
+    @model_validator(mode="after")
+    def _distinct_signals(self) -> Self:
+        shifts = [self.internal_standard.shift, *(signal.shift for signal in self.signals)]
+        if len(set(shifts)) < len(shifts):
+            raise ValueError("two signals, or a signal and the internal standard, share one shift")
+        return self
