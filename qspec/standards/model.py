@@ -1,22 +1,126 @@
 """A reference standard's monograph. Each table is one test; an absent table is not required."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
 
 from qspec.readers.documents import Model, Positive
+from qspec.standards.bench import (
+    Content,
+    LossTest,
+    NumericTest,
+    ObservationTest,
+    RotationTest,
+    Text,
+    Titration,
+)
+from qspec.standards.chromatography import PeakPurityTest, RelatedSubstancesTest
 from qspec.standards.formula import Formula, molar_mass
+from qspec.standards.identity import IrTest, UvTest
+from qspec.standards.nmr_identity import NmrTest
 from qspec.standards.qnmr import QnmrMethod
+
+TableName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
+
+# In the order in which the JP prints them.
+_TEST_TABLES = (
+    "description", "uv", "ir", "nmr", "optical_rotation", "melting_point", "measurements",
+    "peak_purity", "related_substances", "tlc", "observations", "loss_on_drying", "water",
+    "content",
+)  # fmt: skip
+_MOLAR_MASS_SLACK = 0.001  # editions of the atomic weights differ by far less
 
 
 class Standard(Model):
     format_version: Literal[1] = 1
-    name: str  # lower case with hyphens; the file's stem unless given
-    english_name: str
+    name: Text  # lower case with hyphens; the file's stem unless given
+    english_name: Text
     japanese_name: str | None = None
     formula: Formula | None = None  # of the form that the content refers to
     molar_mass: Positive | None = None  # as printed; otherwise from the formula
+    dried_formula: Formula | None = None  # only where `formula` is a hydrate that drying changes
     source: str = ""
+    notes: tuple[str, ...] = ()
+
+    description: ObservationTest | None = None
+    uv: UvTest | None = None
+    ir: IrTest | None = None
+    nmr: NmrTest | None = None
+    optical_rotation: RotationTest | None = None
+    melting_point: NumericTest | None = None
+    measurements: dict[TableName, NumericTest] = Field(default_factory=dict)
+    peak_purity: PeakPurityTest | None = None
+    related_substances: RelatedSubstancesTest | None = None
+    tlc: ObservationTest | None = None
+    observations: dict[TableName, ObservationTest] = Field(default_factory=dict)
+    loss_on_drying: LossTest | None = None
+    water: LossTest | None = None
+    content: Content | None = None
+    titration: Titration | None = None
     qnmr: QnmrMethod | None = None
 
     @property
     def mass_per_mole(self) -> float | None:
         return self.molar_mass or (molar_mass(self.formula) if self.formula else None)
+
+    @property
+    def dried_mass_per_mole(self) -> float | None:
+        """Of what is left after drying: less than `mass_per_mole` only for a hydrate."""
+        return molar_mass(self.dried_formula) if self.dried_formula else self.mass_per_mole
+
+    @property
+    def tests(self) -> dict[str, Any]:
+        """Every required test in the monograph's order: its table's name and its specification.
+
+        A name is dotted where the table is, as "observations.parent_monograph". "content" is met
+        by any of `content_methods`; "qnmr" stands in its place where there is no [content].
+        """
+        tests: dict[str, Any] = {}
+        for table in _TEST_TABLES:
+            test = getattr(self, table)
+            if isinstance(test, dict):
+                tests |= {f"{table}.{name}": each for name, each in test.items()}
+            elif test is not None:
+                tests[table] = test
+        if self.qnmr and (self.qnmr.compendial or not self.content):
+            tests["qnmr"] = self.qnmr
+        return tests
+
+    @property
+    def required_tests(self) -> tuple[str, ...]:
+        return tuple(self.tests)
+
+    @property
+    def content_methods(self) -> tuple[str, ...]:
+        """The tables that say how to measure the content: "titration", "qnmr", both or neither."""
+        return tuple(table for table in ("titration", "qnmr") if getattr(self, table))
+
+    @model_validator(mode="after")
+    def _consistent_forms(self) -> Self:
+        if self.formula and self.molar_mass:
+            computed = molar_mass(self.formula)
+            if abs(self.molar_mass / computed - 1) > _MOLAR_MASS_SLACK:
+                raise ValueError(
+                    f"molar_mass is {self.molar_mass:g}, but {self.formula} has {computed:.2f}; "
+                    "give both for the same salt or hydrate"
+                )
+        if self.dried_formula and molar_mass(self.dried_formula) >= (self.mass_per_mole or 0):
+            raise ValueError("dried_formula needs the hydrate's formula, and must be lighter")
+        return self
+
+    @model_validator(mode="after")
+    def _consistent_tests(self) -> Self:
+        if self.titration and not self.content:
+            raise ValueError("[titration] needs a [content] table with the limit and its basis")
+        if (
+            self.titration
+            and self.content
+            and self.titration.dried_first
+            and self.content.basis != "dried"
+        ):
+            raise ValueError('with dried_first = true in [titration], write basis = "dried"')
+        names = [*self.measurements, *self.observations]
+        for name in names:
+            if names.count(name) > 1 or name in type(self).model_fields:
+                raise ValueError(f"{name} is already the name of a table; choose another")
+        return self

@@ -1,0 +1,47 @@
+"""The [nmr] table of a monograph: a 1H pattern (JP 2.21) and impurities limited by their areas."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from qspec.checks import Limit
+from qspec.readers.documents import Count, Model, Number, Positive
+
+Multiplicity = Literal["singlet", "doublet", "triplet", "quartet", "multiplet"]
+
+
+class NmrSignal(Model):
+    """One signal of the pattern. A "quartet" is any four lines, a doublet of doublets included."""
+
+    label: str = ""
+    shift: Number  # ppm from tetramethylsilane, "about"
+    multiplicity: Multiplicity
+    hydrogens: Count  # the signal's term in the area ratio
+
+
+class NmrImpurity(Model):
+    """Amount (%) = area at `shift` / area at `reference_shift` x `factor`."""
+
+    name: str
+    shift: Number
+    reference_shift: Number
+    factor: Positive
+    limit: Limit
+    solution: str = ""
+
+
+class NmrTest(Model):
+    solvent: str
+    solution: str = ""
+    signals: Annotated[tuple[NmrSignal, ...], Field(min_length=1, max_length=40)]
+    impurities: Annotated[tuple[NmrImpurity, ...], Field(max_length=20)] = ()
+
+    @model_validator(mode="after")
+    def _consistent_shifts(self) -> Self:
+        shifts = {signal.shift for signal in self.signals}
+        if len(shifts) < len(self.signals):
+            raise ValueError("two signals share one shift")
+        for impurity in self.impurities:
+            if impurity.reference_shift not in shifts:
+                raise ValueError(f"the reference_shift of {impurity.name} is not among the signals")
+        return self
