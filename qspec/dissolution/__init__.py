@@ -1,0 +1,1 @@
+"""The dissolution test (JP 6.10), with its monographs as data."""
