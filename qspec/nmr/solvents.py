@@ -19,7 +19,7 @@ class Solvent:
 _SPELLINGS = {
     Solvent("acetone-d6", 2.05, 2.84): "acetone aceton cd3cocd3 cd32co c3d6o アセトン",
     Solvent("methanol-d4", 3.31, 4.87): "methanol meod meoh cd3od cd4o methylalcohol メタノール",
-    Solvent("dimethyl sulfoxide-d6", 2.50, 3.33): (
+    Solvent("DMSO-d6", 2.50, 3.33): (
         "dmso dimethylsulfoxide dimethylsulphoxide cd3socd3 cd32so c2d6os ジメチルスルホキシド"
     ),
     Solvent("chloroform-d", 7.26, 1.56): "chloroform cdcl3 クロロホルム",
@@ -32,9 +32,9 @@ _SPELLINGS = {
         "dichloromethane methylenechloride methylenechlori cd2cl2 dcm ジクロロメタン"
     ),
     Solvent("pyridine-d5", 8.74, 4.96): "pyridine pyr c5d5n ピリジン",
-    Solvent("tetrahydrofuran-d8", 3.58, 2.46): "tetrahydrofuran thf c4d8o テトラヒドロフラン",
+    Solvent("THF-d8", 3.58, 2.46): "tetrahydrofuran thf c4d8o テトラヒドロフラン",
     Solvent("toluene-d8", 2.08, 0.43): "toluene tol c7d8 c6d5cd3 トルエン",
-    Solvent("dimethylformamide-d7", 8.03, 3.5): "dimethylformamide nndimethylformamide dmf",
+    Solvent("DMF-d7", 8.03, 3.5): "dimethylformamide nndimethylformamide dmf",
     Solvent("acetic acid-d4", 2.04, None): "aceticacid acetic cd3cood cd3co2d 酢酸",
     Solvent("trifluoroacetic acid-d", 11.50, None): "trifluoroaceticacid tfa cf3cood cf3co2d",
     Solvent("ethanol-d6", 3.56, 5.3): "ethanol etod c2d5od cd3cd2od エタノール",

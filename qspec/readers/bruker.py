@@ -125,6 +125,12 @@ def suppresses_solvent(program: str | None) -> bool | None:
     return True if _SUPPRESSED.search(name) else False if _UNSUPPRESSED.fullmatch(name) else None
 
 
+def decouples(program: str | None) -> bool | None:
+    """Whether the pulse program decouples its second channel while it acquires."""
+    name = (program or "").lower()
+    return True if _DECOUPLED.match(name) else False if _UNDECOUPLED.fullmatch(name) else None
+
+
 def record_values(label: str, text: str) -> dict[str, str]:
     """One record's value without its brackets; of the arrays, only the delays are needed."""
     text = text.strip()
@@ -190,10 +196,8 @@ def _group_delay(acqus: Parameters) -> float:
 
 def _carbon_decoupling(acqus: Parameters) -> bool | None:
     """From the channels and the pulse program; CPDPRG may be left over from another run."""
-    program = (acqus.text("PULPROG") or "").lower()
+    decoupling = decouples(acqus.text("PULPROG"))
     second, *others = (nucleus_name(acqus.text(f"NUC{channel}")) for channel in range(2, 9))
-    if _UNDECOUPLED.fullmatch(program):
-        return False
-    if second == "13C":
-        return True if _DECOUPLED.match(program) else None
+    if decoupling is False or second == "13C":
+        return decoupling
     return None if acqus.text("NUC2") is None or "13C" in others else False

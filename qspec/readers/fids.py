@@ -12,6 +12,7 @@ from qspec.readers import jeol
 from qspec.readers.bruker import read_bruker
 from qspec.readers.entries import Entry, locate, open_zip
 from qspec.readers.fid import DAMAGED, Fid, ProcessedDataError
+from qspec.readers.jcamp_fid import read_jcamp_fid
 from qspec.readers.text import decode
 from qspec.readers.varian import read_varian
 
@@ -120,7 +121,7 @@ class _Search:
             else:
                 yield FidSource(file.path, file, jeol.read_jeol)
         elif "NMRFID" in data_type:
-            yield FidSource(file.path, file, _read_jcamp)
+            yield FidSource(file.path, file, read_jcamp_fid)
         elif "NMRSPECTRUM" in data_type or file.path.name.lower() in _PROCESSED_FILES:
             self.processed.append(file.path)
         # In a folder, workbooks and documents are zips too.
@@ -159,9 +160,3 @@ def _jcamp_data_type(head: bytes) -> str:
         return ""
     text = re.sub(r"[ \t_-]", "", decode(head).upper())
     return " ".join(re.findall(r"^##DATATYPE=(\w*)", text, re.MULTILINE))
-
-
-def _read_jcamp(file: Entry) -> Fid:
-    from qspec.readers.jcamp_fid import read_jcamp_fid
-
-    return read_jcamp_fid(file)
