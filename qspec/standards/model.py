@@ -1,5 +1,6 @@
 """A reference standard's monograph. Each table is one test; an absent table is not required."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -29,6 +30,18 @@ _TEST_TABLES = (
     "content",
 )  # fmt: skip
 _MOLAR_MASS_SLACK = 0.001  # editions of the atomic weights differ by far less
+
+
+def filled_tables(document: Model, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the named tables that are present, with a group of tables under dotted names."""
+    tables: dict[str, Any] = {}
+    for name in names:
+        table = getattr(document, name)
+        if isinstance(table, dict):
+            tables |= {f"{name}.{key}": member for key, member in table.items()}
+        elif table is not None:
+            tables[name] = table
+    return tables
 
 
 class Standard(Model):
@@ -75,13 +88,7 @@ class Standard(Model):
         A name is dotted where the table is, as "observations.parent_monograph". "content" is met
         by any of `content_methods`; "qnmr" stands in its place where there is no [content].
         """
-        tests: dict[str, Any] = {}
-        for table in _TEST_TABLES:
-            test = getattr(self, table)
-            if isinstance(test, dict):
-                tests |= {f"{table}.{name}": each for name, each in test.items()}
-            elif test is not None:
-                tests[table] = test
+        tests = filled_tables(self, _TEST_TABLES)
         if self.qnmr and (self.qnmr.compendial or not self.content):
             tests["qnmr"] = self.qnmr
         return tests

@@ -1,0 +1,1 @@
+"""Tests that are read at the bench: titration, losses, physical constants, observations."""

@@ -1,0 +1,61 @@
+"""What a bench test ends in, and the rules that all of them share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from qspec.checks import Check, Limit, judge
+from qspec.errors import InputError
+
+NO_READINGS = "no readings were given"
+
+_ABOUT = 0.10  # "about" an amount is within 10 % of it (JP General Notices)
+_SLIP = 5  # this many times the prescribed amount is a wrong unit or a forgotten tare
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A test's checks, its determinations in `values`, and their mean in `value`."""
+
+    checks: tuple[Check, ...]
+    value: float | None = None
+    values: tuple[float, ...] = ()
+
+
+def judge_determinations(
+    id: str,
+    title: str,
+    values: Sequence[float],
+    limit: Limit,
+    *,
+    unit: str,
+    clause: str,
+    notes: Iterable[str] = (),
+    if_missing: str = NO_READINGS,
+) -> Finding:
+    """Judge the mean. A mean that hides a determination outside the limit is not a pass."""
+    mean = fmean(values) if values else None
+    check = judge(id, title, mean, limit, unit=unit, clause=clause)
+    remarks = [*notes] if values else [if_missing]
+    outside = ", ".join(f"{value:.5g}" for value in values if not limit.admits(value))
+    if outside and check.status == "pass":
+        check = replace(check, status="unknown")
+        remarks.insert(0, f"the mean meets the limit but not every determination does ({outside})")
+    return Finding((replace(check, note="; ".join(remarks)),), mean, tuple(values))
+
+
+def amount_notes(
+    table: str, amounts: Iterable[float], nominal: float | None, unit: str = "g"
+) -> list[str]:
+    """Note amounts of sample that are not about the prescribed one; refuse those far from it."""
+    if nominal is None:
+        return []
+    off = [amount for amount in amounts if abs(amount / nominal - 1) > _ABOUT + 1e-9]
+    for amount in off:
+        if not 1 / _SLIP < amount / nominal < _SLIP:
+            raise InputError(
+                f"{table}: the sample is {amount:.4g} {unit} where the monograph takes about "
+                f"{nominal:g} {unit}; check the readings and their units"
+            )
+    listed = ", ".join(f"{amount:.4g}" for amount in off)
+    return [f"{listed} {unit} is not within 10 % of the prescribed {nominal:g} {unit}"] * bool(off)

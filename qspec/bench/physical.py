@@ -1,0 +1,136 @@
+"""Loss on drying, water, physical constants and the analyst's observations."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from qspec.bench.basis import BASIS_NAMES, NO_LOSSES, Losses
+from qspec.bench.finding import NO_READINGS, Finding, amount_notes, judge_determinations
+from qspec.bench.readings import (
+    LossOnDryingReadings,
+    MeltingPointReadings,
+    NumericReadings,
+    Observation,
+    RotationReadings,
+    WaterReadings,
+)
+from qspec.checks import Check, status_of
+from qspec.errors import InputError
+from qspec.readers.text import keyword
+from qspec.standards.bench import Basis, LossTest, NumericTest, ObservationTest, RotationTest
+from qspec.standards.titles import clause_of, title_of
+
+MAX_GAIN_PERCENT = 0.05  # a dry sample can seem to gain this much from weighing error alone
+
+
+def judge_loss_on_drying(test: LossTest | None, readings: LossOnDryingReadings | None) -> Finding:
+    """Without a `test` the loss is only calculated, for use in converting a basis."""
+    if readings is None:
+        return _judge_loss("loss_on_drying", test, [], [])
+    masses = [
+        before - tare for tare, before in zip(readings.tare_g, readings.before_g, strict=True)
+    ]
+    losses = [
+        100 * (before - after) / mass
+        for before, after, mass in zip(readings.before_g, readings.after_g, masses, strict=True)
+    ]
+    gain = -min(losses)
+    if gain > MAX_GAIN_PERCENT + 1e-9:
+        raise InputError(
+            f"loss_on_drying: the sample gained {gain:.2f} % on drying; check before_g and after_g"
+        )
+    notes = [f"a gain of {gain:.3f} % counts as no loss"] if gain > 0 else []
+    return _judge_loss("loss_on_drying", test, [max(0.0, loss) for loss in losses], masses, notes)
+
+
+def judge_water(test: LossTest | None, readings: WaterReadings | None) -> Finding:
+    """Without a `test` the water is only calculated, for use in converting a basis."""
+    if readings is None:
+        return _judge_loss("water", test, [], [])
+    percents = [
+        100 * (water_mg - readings.blank_mg) / (1000 * mass_g)
+        for water_mg, mass_g in zip(readings.water_mg, readings.masses_g, strict=True)
+    ]
+    return _judge_loss("water", test, percents, readings.masses_g)
+
+
+def _judge_loss(
+    table: str,
+    test: LossTest | None,
+    percents: Sequence[float],
+    masses_g: Sequence[float],
+    notes: Sequence[str] = (),
+) -> Finding:
+    if test is None:
+        return Finding((), fmean(percents) if percents else None, tuple(percents))
+    return judge_determinations(
+        keyword(table),
+        title_of(table),
+        percents,
+        test.limit,
+        unit="%",
+        clause=clause_of(table),
+        notes=[*notes, *amount_notes(table, masses_g, test.mass_g)],
+    )
+
+
+def judge_rotation(
+    test: RotationTest, readings: RotationReadings | None, losses: Losses = NO_LOSSES
+) -> Finding:
+    """[α] = 100 α / (l c), with l in mm and c in g/mL. The readings are of one solution."""
+    values, notes, if_missing = [], [], NO_READINGS
+    if readings is not None:
+        concentration = readings.mass_g / readings.volume_ml
+        nominal = test.mass_g / test.volume_ml if test.mass_g and test.volume_ml else None
+        notes = amount_notes("optical_rotation", [concentration], nominal, "g/mL")
+        weighed: Basis = "dried" if test.dried_first else "as-weighed"
+        if conversion := losses.conversion(weighed, test.basis):
+            angle = fmean(readings.angles_deg) - readings.blank_deg
+            values = [100 * angle / (readings.path_mm * concentration) * conversion]
+        else:
+            if_missing = losses.lacking(weighed, test.basis)
+    return judge_determinations(
+        "optical-rotation",
+        f"{title_of('optical_rotation')} ({BASIS_NAMES[test.basis]})",
+        values,
+        test.limit,
+        unit="°",
+        clause=clause_of("optical_rotation"),
+        notes=notes,
+        if_missing=if_missing,
+    )
+
+
+def judge_melting_point(test: NumericTest, readings: MeltingPointReadings | None) -> Finding:
+    values = NumericReadings(values=readings.temperatures_c) if readings else None
+    return judge_measurement("melting_point", test.model_copy(update={"unit": "°C"}), values)
+
+
+def judge_measurement(table: str, test: NumericTest, readings: NumericReadings | None) -> Finding:
+    """`table` is the test's name in the monograph, such as "measurements.refractive_index"."""
+    return judge_determinations(
+        _check_id(table),
+        test.title or title_of(table),
+        readings.values if readings else (),
+        test.limit,
+        unit=test.unit,
+        clause=test.clause or clause_of(table),
+    )
+
+
+def judge_observation(table: str, test: ObservationTest, readings: Observation | None) -> Finding:
+    """The judgement is the analyst's own, so it is marked as declared."""
+    check = Check(
+        _check_id(table),
+        test.title or title_of(table),
+        status_of(readings.conforms if readings else None),
+        readings.observed if readings else None,
+        test.requirement,
+        clause=test.clause or clause_of(table),
+        note="" if readings else "no observation was recorded",
+        declared=readings is not None,
+    )
+    return Finding((check,))
+
+
+def _check_id(table: str) -> str:
+    return keyword(table.rpartition(".")[2])
