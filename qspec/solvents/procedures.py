@@ -1,0 +1,126 @@
+"""Headspace procedures A, B and C (JP 2.46 II.1): comparisons, the formula and suitability."""
+
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from qspec.checks import Check, Limit, judge
+from qspec.solvents.evidence import (
+    Quantitation,
+    Screening,
+    SolventEvidence,
+    nominal_standard_ug_per_ml,
+)
+from qspec.solvents.tables import all_solvents, check_id
+
+CLAUSE = "JP 2.46"
+REPEATS = 6
+_TRICHLOROETHANE = "1,1,1-trichloroethane"
+# The peak that shows detection, and the one that must be resolved from acetonitrile.
+_MARKERS = {"A": (_TRICHLOROETHANE, "dichloromethane"), "B": ("benzene", "cis-1,2-dichloroethene")}
+_RESOLUTION = Limit.at_least("1.0")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A peak of the test solution, which is `cleared` below `threshold` times the standard's."""
+
+    procedure: str
+    name: str
+    test: float
+    standard: float
+    ratio: float
+    threshold: int
+    cleared: bool
+
+
+def _screenings(evidence: SolventEvidence) -> Iterator[tuple[str, Screening]]:
+    for letter, screening in (("A", evidence.procedure_a), ("B", evidence.procedure_b)):
+        if screening:
+            yield letter, screening
+
+
+def compare_peaks(evidence: SolventEvidence) -> Iterator[Comparison]:
+    for letter, screening in _screenings(evidence):
+        for name, peak in screening.peaks.items():
+            # The text gives the 150-fold allowance in procedure A only.
+            threshold = 150 if (letter, name) == ("A", _TRICHLOROETHANE) else 1
+            # In decimal, because a response of exactly 150 times the standard's is not cleared.
+            ratio = Decimal(repr(peak.test)) / Decimal(repr(peak.standard))
+            yield Comparison(
+                letter, name, peak.test, peak.standard, float(ratio), threshold, ratio < threshold
+            )
+
+
+def standard_addition_ppm(procedure: Quantitation, name: str) -> float:
+    """5 (C/M) A_T/(A_S - A_T) for a water-soluble sample, and 10 in place of 5 otherwise."""
+    peak = procedure.peaks[name]
+    factor = 5 if procedure.water_soluble else 10
+    per_gram = peak.standard_ug_per_ml / procedure.sample_mass_g
+    return factor * per_gram * peak.test / (peak.spiked - peak.test)
+
+
+def preparation_notes(procedure: Quantitation) -> Iterator[str]:
+    """Amounts more than 10 % from those prescribed. The formula holds for them all the same."""
+    mass = 0.25 if procedure.water_soluble else 0.5
+    amounts: list[tuple[str, float, float | None, str]] = [
+        ("the sample mass", procedure.sample_mass_g, mass, "g")
+    ]
+    for name, peak in procedure.peaks.items():
+        nominal = nominal_standard_ug_per_ml(name)
+        amounts.append((f"the {name} standard", peak.standard_ug_per_ml, nominal, "µg/mL"))
+    for what, used, nominal, unit in amounts:
+        if nominal and abs(used / nominal - 1) > 0.1 + 1e-9:
+            yield f"Procedure C: {what} is {used:g} {unit}, where {nominal:g} {unit} is prescribed"
+
+
+def suitability(evidence: SolventEvidence) -> Iterator[Check]:
+    if evidence.procedure_b and not evidence.procedure_a:
+        note = "procedure B only follows procedure A; give procedure_a too"
+        yield Check("procedure-a", "Procedure A", "unknown", None, "done", "", CLAUSE, note)
+    for letter, screening in _screenings(evidence):
+        yield from _screening_suitability(letter, screening)
+    if procedure := evidence.procedure_c:
+        # Procedure C needs no test of detection.
+        yield _check("C", "resolution", "resolution", procedure.resolution, _RESOLUTION)
+        for name, peak in procedure.peaks.items():
+            series = {name: peak.repeat_areas} if peak.repeat_areas or peak.rsd is None else {}
+            yield _repeatability("C", f"repeatability-{name}", f"RSD of {name}", series, peak.rsd)
+
+
+def _screening_suitability(letter: str, screening: Screening) -> Iterator[Check]:
+    detected, neighbour = _MARKERS[letter]
+    for key, title, limit in (
+        ("signal_to_noise", f"S/N of {detected}", Limit.at_least("5")),
+        ("lowest_signal_to_noise", "lowest S/N, suitability solution", Limit.at_least("3")),
+        ("resolution", f"resolution, acetonitrile and {neighbour}", _RESOLUTION),
+    ):
+        yield _check(letter, key, title, getattr(screening, key), limit)
+    series = screening.repeat_areas
+    if screening.rsd is None:
+        series = {solvent.name: () for solvent in all_solvents() if solvent.table == 1} | series
+    yield _repeatability(letter, "repeatability", "highest RSD", series, screening.rsd)
+
+
+def _check(letter: str, key: str, title: str, value: float | None, limit: Limit) -> Check:
+    id, note = check_id(f"procedure-{letter}-{key}"), f"give {key}" if value is None else ""
+    return judge(id, f"Procedure {letter}: {title}", value, limit, clause=CLAUSE, note=note)
+
+
+def _repeatability(
+    letter: str, key: str, title: str, series: Mapping[str, Sequence[float]], stated: float | None
+) -> Check:
+    """The worst of the peaks' RSDs and of a stated one. A peak with too few areas is no pass."""
+    short = [name for name, areas in series.items() if len(areas) < REPEATS]
+    rsds = [
+        100 * statistics.stdev(areas) / statistics.fmean(areas)
+        for name, areas in series.items()
+        if name not in short
+    ]
+    highest = max(rsds if stated is None else [*rsds, stated], default=None)
+    check = replace(_check(letter, key, title, highest, Limit.at_most("15")), unit="%")
+    if short and check.status != "fail":
+        note = f"give rsd, or repeat_areas of {REPEATS} injections for {', '.join(short)}"
+        return replace(check, status="unknown", note=note)
+    return replace(check, declared=highest == stated)
