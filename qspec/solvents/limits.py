@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 OPTION_1_DOSE_G = 10
 _LOWEST_CLASS_2_LIMIT_PPM = 50
+_TABLE_CAUTIONS = {
+    1: "class 1 is to be avoided in manufacture, and option 2 does not apply",
+    4: "toxicological data are lacking (Table 2.46-4), so any residue needs a justification",
+}
 
 
 def limit_ppm(solvent: Solvent, dose_g: float | None) -> Decimal | None:
@@ -36,16 +40,12 @@ def limit_ppm(solvent: Solvent, dose_g: float | None) -> Decimal | None:
 
 def cautions(solvent: Solvent) -> list[str]:
     """What an analyst should know of a solvent, whatever its amount."""
-    applies = {
-        "class 1 is to be avoided in manufacture, and option 2 does not apply": solvent.table == 1,
-        "Table 2.46-4 has no toxicological data, so any residue needs a justification": solvent.table
-        == 4,
-        "the headspace procedures of JP 2.46 cannot measure it; "
-        "its result must come from another validated method": not solvent.headspace,
-        "the limit is for the sum of its isomers, so give every one found": bool(solvent.isomers),
-        solvent.note: bool(solvent.note),
-    }
-    return [f"{solvent.name}: {caution}" for caution, holds in applies.items() if holds]
+    said = [_TABLE_CAUTIONS.get(solvent.table), solvent.note]
+    if not solvent.headspace:
+        said.append("the headspace procedures cannot measure it; use another validated method")
+    if solvent.isomers:
+        said.append("the limit is for the sum of its isomers, so give every one found")
+    return [f"{solvent.name}: {caution}" for caution in said if caution]
 
 
 def optional_float(number: Decimal | None) -> float | None:

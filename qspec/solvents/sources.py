@@ -73,10 +73,14 @@ def _results_table(table: Table) -> dict[str, Any]:
     results = [n for n in columns if n in PPM_PER_UNIT] or [n for n in columns if n == "result"]
     if len(results) != 1 or not rows:
         raise InputError("expected one column `ppm` beside `solvent`, and rows below", table.source)
+    width = len(table.rows[-len(rows) - 1].cells)
     names: list[str] = []
     ppm = {}
     for row in rows:
         try:
+            # Unquoted, 3,100 would be read as 3; the table's own guard ends at a row of "ND".
+            if table.delimiter and len(row.cells) > width:
+                raise ValueError("more cells than headings; put quotes around a name with a comma")
             names = distinct_names([*names, row.cell(columns["solvent"])])
         except ValueError as error:
             raise InputError(f"row {row.line}: {error}", table.source) from None

@@ -127,7 +127,8 @@ def test_workbooks(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("solvent,ppm\nmethanol,3,100\n", "row 2 has more cells"),
+        ("solvent,ppm\nmethanol,3,100\n", "row 2.* more cells"),
+        ("solvent,ppm\nTHF,1\nhexane,ND\nmethanol,3,100\n", "row 4.* more cells"),
         ("solvent,ppm\nmethanol,1\nMeOH,2\n", "row 3: methanol is given twice"),
         ("solvent,ppm\nwater,1\n", "row 2: 'water' is not in the tables"),
         ("solvent,result\nmethanol,0.4\n", "unit is not clear"),
