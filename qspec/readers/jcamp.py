@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from qspec.errors import InputError
 from qspec.files import PathLike
+from qspec.readers.spectrum import damaged
 from qspec.readers.text import decode, tidy, to_number
 
 MAX_POINTS = 4_194_304
@@ -153,11 +154,11 @@ def decode_ordinates(record: Record, count: float | None, source: PathLike) -> N
                     raise ValueError("the check value differs from the line before")
                 del row[0]
         except ValueError as error:
-            raise _damaged(f"line {line}: {error}", source) from None
+            raise damaged(f"line {line}: {error}", source) from None
         values += row
         repeats_last = ends_in_difference
     if len(values) != total:
-        raise _damaged(f"the header gives {total} points but the table has {len(values)}", source)
+        raise damaged(f"the header gives {total} points but the table has {len(values)}", source)
     _check_order(starts, source)
     return np.array(values)
 
@@ -169,10 +170,10 @@ def decode_pairs(record: Record, count: float | None, source: PathLike) -> NDArr
         try:
             values += map(_plain, _PLAIN_TOKEN.findall(text))
         except ValueError as error:
-            raise _damaged(f"line {line}: {error}", source) from None
+            raise damaged(f"line {line}: {error}", source) from None
     total = _checked_count(len(values) // 2 if count is None else count, source)
     if len(values) != 2 * total:
-        raise _damaged(f"{total} points are expected but the table has {len(values) / 2:g}", source)
+        raise damaged(f"{total} points are expected but the table has {len(values) / 2:g}", source)
     return np.array(values).reshape(-1, 2)
 
 
@@ -220,16 +221,12 @@ def _check_order(starts: list[float], source: PathLike) -> None:
     """Each line starts with its abscissa, so lines that were swapped or doubled show."""
     steps = np.diff(starts)
     if (steps > 0).any() and (steps < 0).any():
-        raise _damaged("the lines of the table are out of order", source)
+        raise damaged("the lines of the table are out of order", source)
 
 
 def _checked_count(count: float | None, source: PathLike) -> int:
     if count is None or count < 1 or count != int(count):
-        raise _damaged("the number of points is not given", source)
+        raise damaged("the number of points is not given", source)
     if count > MAX_POINTS:
         raise InputError(f"more than the limit of {MAX_POINTS:,} points", source)
     return int(count)
-
-
-def _damaged(cause: str, source: PathLike) -> InputError:
-    return InputError(f"{cause}; the file is cut or damaged, so copy or export it again", source)
