@@ -41,7 +41,7 @@ def judge_conditions(
     """One check for each condition. The worst repeat decides, and the note names it."""
     if not acquisitions:
         raise InputError("there is no FID whose test conditions could be judged")
-    stated = (declared or Declared()).model_dump()
+    stated = (declared or Declared()).model_dump(by_alias=True)
     checks = (_judge(condition, acquisitions, stated) for condition in _conditions(method))
     return (*checks, *_solvent_suppression(acquisitions))
 

@@ -1,0 +1,28 @@
+"""`qspec info`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qspec.cli.output import Json, Plot, emit
+
+app = typer.Typer()
+
+
+@app.command("info")
+def show_info(
+    path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="PATH",
+            help="One FID: a Bruker or Varian folder, a JEOL .jdf, a JCAMP-DX file, or a zip.",
+        ),
+    ],
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Show how a FID was recorded."""
+    from qspec.nmr.info import info
+
+    emit(info(path), as_json, plot)

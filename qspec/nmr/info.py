@@ -1,0 +1,60 @@
+"""What a FID's file records, without processing it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qspec.files import PathLike
+from qspec.nmr.integrity import is_clipped
+from qspec.readers.fid import Acquisition, Fid
+from qspec.readers.fids import read_fid
+from qspec.result import Result, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from qspec.report.summary import Summary
+
+
+@dataclass(frozen=True)
+class FidInfo(Result, Acquisition):
+    """A FID's acquisition parameters. None means that the file does not record the value."""
+
+    path: Path = field(kw_only=True)
+    format: str = field(kw_only=True)
+    simulated: bool = field(kw_only=True)
+    digital_resolution_hz: float = field(kw_only=True)
+    spectral_width_ppm: float = field(kw_only=True)  # of the usable band
+    clipped: bool = field(kw_only=True)
+    _fid: Fid = field(kw_only=True, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"path": plain(self.path), "format": self.format} | super().to_dict()
+
+    def _summary(self) -> Summary:
+        from qspec.report.fid import summary
+
+        return summary(self)
+
+    def _draw(self, ax: Axes) -> None:
+        from qspec.report.fid import draw
+
+        draw(self._fid, ax)
+
+
+def info(path: PathLike) -> FidInfo:
+    """The acquisition parameters of the FID at `path`, of any nucleus."""
+    fid = read_fid(path)
+    low, high = fid.acquisition.window_ppm
+    return FidInfo(
+        **vars(fid.acquisition),
+        path=fid.path,
+        format=fid.format,
+        simulated=fid.simulated,
+        digital_resolution_hz=1 / fid.acquisition.acquisition_time_s,
+        spectral_width_ppm=high - low,
+        clipped=is_clipped(fid),
+        _fid=fid,
+    )
