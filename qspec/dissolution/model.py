@@ -55,6 +55,7 @@ class StandardSolution(StandardUse):
 
     mass: Positive | None = None
     drying: str = ""
+    loss: Limit | None = None  # %, that the specification of the standard allows
     volume_ml: Positive | None = None
     steps: Steps = ()
 
@@ -101,6 +102,10 @@ class Requirement(Model):
     @property
     def limit(self) -> Limit:
         return Limit(self.min if self.q is None else self.q, self.max)
+
+    @property
+    def printed(self) -> str:
+        return str(self.limit) if self.q is None else f"Q = {self.q:f}"
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

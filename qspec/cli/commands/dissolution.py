@@ -1,0 +1,145 @@
+"""`qspec dissolution`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qspec.cli.output import Json, Plot, emit, print_json
+from qspec.errors import InputError
+
+app = typer.Typer()
+
+
+def _column(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="A column given once")
+
+
+@app.command()
+def dissolution(
+    product: Annotated[
+        str,
+        typer.Argument(metavar="PRODUCT", help="A name from `qspec list`, or your own TOML file."),
+    ],
+    table: Annotated[
+        Path | None, typer.Argument(metavar="TABLE", help="CSV or xlsx, one row per reading.")
+    ] = None,
+    standard_purity: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="The standard's purity in %, on the monograph's basis. "
+            "For several standards, repeat it as ANALYTE=PERCENT.",
+        ),
+    ] = None,
+    chromatogram: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="An injection of the standard solution, for system suitability; repeat it. "
+            "For several HPLC systems, ANALYTE=FILE.",
+        ),
+    ] = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Save a report (.html, .csv or .xlsx); may be repeated."),
+    ] = None,
+    blank_table: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a table to fill in (.csv or .xlsx), and stop."),
+    ] = None,
+    time: Annotated[float | None, _column("MIN", "Sampling time in minutes.")] = None,
+    analyte: Annotated[str | None, _column("NAME", "Where the monograph has several.")] = None,
+    medium: Annotated[str | None, _column("NAME", "Where it has several: pH1.2, pH6.8.")] = None,
+    label: Annotated[float | None, _column("C", "Strength, in the monograph's unit.")] = None,
+    sample_mass: Annotated[float | None, _column("G", "W_T in g, for granules.")] = None,
+    dilution: Annotated[float | None, _column("RATIO", "V'/V.")] = None,
+    standard_mass: Annotated[float | None, _column("MG", "In mg, as weighed.")] = None,
+    standard_loss: Annotated[
+        float | None, _column("PERCENT", "Water or loss on drying, %.")
+    ] = None,
+    standard_response: Annotated[float | None, _column("A_S", "Absorbance or area.")] = None,
+    blank_response: Annotated[float | None, _column("A_B", "Absorbance of the blank.")] = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Work out a dissolution test and judge it by JP 6.10."""
+    if blank_table is not None and not (table or out or plot):
+        _write_blank_table(product, blank_table, label, as_json)
+        return
+    if table is None or blank_table is not None:
+        raise InputError("give either a TABLE of readings, or --blank-table FILE to make one")
+
+    from qspec.dissolution.dissolve import dissolve
+    from qspec.files import write_bytes
+    from qspec.report.dissolution_files import report_bytes
+
+    result = dissolve(
+        product,
+        table,
+        standard_purity=_purity(standard_purity or []),
+        chromatograms=_by_analyte(chromatogram or [], "--chromatogram"),
+        time=time,
+        analyte=analyte,
+        medium=medium,
+        label=label,
+        sample_mass=sample_mass,
+        dilution=dilution,
+        standard_mass=standard_mass,
+        standard_loss=standard_loss,
+        standard_response=standard_response,
+        blank_response=blank_response,
+    )
+    # Every name is checked before the first file is written.
+    reports = {path: report_bytes(result, path) for path in out or ()}
+    for path in reports:
+        if path.exists() and path.samefile(table):
+            raise InputError("the report would overwrite the readings; choose another name", path)
+    if plot is not None:
+        from qspec.report.figures import save
+
+        save(result, plot)
+    for path, content in reports.items():
+        write_bytes(path, content)
+    emit(result, as_json)
+
+
+def _write_blank_table(product: str, path: Path, label: float | None, as_json: bool) -> None:
+    from qspec.dissolution.blank import blank_table
+    from qspec.files import write_bytes
+    from qspec.report.dissolution_files import table_bytes
+
+    write_bytes(path, table_bytes(blank_table(product, label=label), path), overwrite=False)
+    if as_json:
+        print_json({"path": path.as_posix()})
+    else:
+        print(f"Wrote {path}. Times are in min, standard_mass in mg and sample_mass in g.")
+
+
+def _by_analyte(values: list[str], option: str) -> list[str] | dict[str, list[str]]:
+    """Plain values as they are, or values typed as ANALYTE=VALUE under their names."""
+    named: dict[str, list[str]] = {}
+    for value in values:
+        if (match := re.fullmatch(r"([\w -]+)=(.+)", value)) and not Path(value).exists():
+            named.setdefault(match[1], []).append(match[2])
+    if 0 < sum(map(len, named.values())) < len(values):
+        raise InputError(f"{option}: name the analyte for every value, or for none")
+    return named or values
+
+
+def _purity(values: list[str]) -> float | dict[str, float] | None:
+    from qspec.readers.text import tidy, to_number
+
+    def single(texts: list[str]) -> float:
+        try:
+            if len(texts) > 1:
+                raise ValueError("give it once, or once for each analyte as ANALYTE=PERCENT")
+            return to_number(tidy(texts[0]).removesuffix("%").strip())
+        except ValueError as error:
+            raise InputError(f"--standard-purity: {error}") from None
+
+    given = _by_analyte(values, "--standard-purity")
+    if isinstance(given, dict):
+        return {name: single(texts) for name, texts in given.items()}
+    return single(given) if given else None

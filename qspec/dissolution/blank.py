@@ -1,0 +1,48 @@
+"""A blank table for a product, to fill in."""
+
+from qspec.dissolution.catalogue import load_product
+from qspec.dissolution.columns import COLUMNS, quantities
+from qspec.dissolution.judgement import RUN
+from qspec.dissolution.model import Product
+from qspec.dissolution.readings import no_such_strength
+from qspec.dissolution.result import Record
+from qspec.errors import InputError
+from qspec.files import PathLike
+
+
+def blank_table(product: PathLike | Product, *, label: float | None = None) -> list[Record]:
+    """A record for each reading of the first six units, with None in the cells to fill in.
+
+    `label` picks the strength; it is needed where the strengths are sampled at different times.
+    """
+    monograph = load_product(product)
+    wanted = {"unit", "time"}
+    wanted |= {name for x in monograph.analytes for name in quantities(monograph, x)}
+    wanted |= {"analyte"} if len(monograph.analytes) > 1 else set()
+    wanted |= {"medium"} if len(monograph.media) > 1 else set()
+    records = []
+    for analyte in (analyte.name for analyte in monograph.analytes):
+        strengths = _strengths(monograph, analyte, label)
+        for medium in (medium.name for medium in monograph.media):
+            known: Record = {"analyte": analyte, "medium": medium}
+            known["label"] = strengths[0] if len(strengths) == 1 else None
+            for time in _times(monograph, analyte, medium, strengths):
+                for unit in range(1, RUN + 1):
+                    known |= {"unit": unit, "time": time}
+                    records.append({name: known.get(name) for name in COLUMNS if name in wanted})
+    return records
+
+
+def _strengths(product: Product, analyte: str, label: float | None) -> list[float]:
+    strengths = product.strengths(analyte)
+    if label is not None and label not in strengths:
+        raise InputError(no_such_strength(product, analyte, label))
+    return strengths if label is None else [float(label)]
+
+
+def _times(product: Product, analyte: str, medium: str, strengths: list[float]) -> list[float]:
+    times = [[x.time for x in product.requirements(analyte, medium, c)] for c in strengths]
+    if any(each != times[0] for each in times):
+        choices = " or ".join(f"{strength:g}" for strength in strengths)
+        raise InputError(f"the times depend on the strength; give --label {choices}")
+    return times[0]

@@ -1,0 +1,95 @@
+"""The columns of a dissolution table, and a table from a file or from plain records."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
+
+from qspec.dissolution.model import Analyte, Product
+from qspec.errors import InputError
+from qspec.files import PathLike
+from qspec.readers.table import MAX_ROWS, Row, Table, read_table
+from qspec.readers.text import keyword, tidy
+
+
+class DataFrame(Protocol):
+    def to_dict(self, orient: Any, /) -> Any: ...
+
+
+TableLike = PathLike | Iterable[Mapping[str, Any]] | DataFrame
+
+# Each column's other spellings. A unit in brackets counts only if it is the right one.
+_SPELLINGS = {
+    "unit": ("vessel", "ベッセル", "ベッセル番号"),
+    "time": ("time_min", "時間", "採取時間"),
+    "analyte": ("成分",),
+    "medium": ("試験液",),
+    "label": ("表示量",),
+    "sample_mass": ("W_T", "試料秤取量"),
+    "dilution": ("V'/V", "希釈倍率"),
+    "standard_mass": ("標準品秤取量",),
+    "standard_loss": (),
+    "standard_response": ("A_S",),
+    "blank_response": ("A_B",),
+    "response": ("A_T",),
+}
+UNITS = {
+    "time": ("min", "分"),
+    "sample_mass": ("g",),
+    "standard_mass": ("mg",),
+    "standard_loss": ("%",),
+}
+COLUMNS = tuple(_SPELLINGS)
+QUANTITIES = COLUMNS[COLUMNS.index("label") :]
+
+
+def quantities(product: Product, analyte: Analyte) -> list[str]:
+    """The numeric columns that this analyte's formula takes."""
+    needed = {
+        "sample_mass": product.weighed,
+        "dilution": analyte.dilute_to_ug_per_ml,
+        "standard_loss": analyte.standard.converts_to,
+        "blank_response": analyte.blank,
+    }
+    return [name for name in QUANTITIES if needed.get(name, True)]
+
+
+def header_names(product: Product) -> dict[str, list[str]]:
+    """Every accepted heading of each column, for `Table.header`."""
+    units = {**UNITS, "label": (product.label_unit, product.label_unit.replace("µ", "u"))}
+    names = {}
+    for name, others in _SPELLINGS.items():
+        plain = [name, name.replace("_", ""), *others]
+        bracketed = [f"{gap}({unit})" for unit in units.get(name, ()) for gap in ("", " ")]
+        names[name] = [spelling + suffix for spelling in plain for suffix in ("", *bracketed)]
+    return names
+
+
+def as_table(table: TableLike) -> Table:
+    if isinstance(table, str | os.PathLike):
+        return read_table(table)
+    records = table.to_dict("records") if hasattr(table, "to_dict") else table
+    problem = "give a path, a DataFrame, or a list of dictionaries with one reading each"
+    if not isinstance(records, Iterable):
+        raise InputError(problem)
+    headings: dict[str, int] = {}
+    rows = []
+    for line, record in enumerate(records, 1):
+        if not isinstance(record, Mapping):
+            raise InputError(problem)
+        if line > MAX_ROWS:
+            raise InputError(f"more than the limit of {MAX_ROWS:,} records")
+        cells = {headings.setdefault(str(k), len(headings)): _cell(v) for k, v in record.items()}
+        if any(cells.values()):
+            rows.append(Row(line, tuple(cells.get(index, "") for index in range(len(headings)))))
+    return Table("the records", (Row(0, tuple(map(keyword, headings))), *rows), None)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return tidy(value)
+    text = str(value)
+    if text.lower() in ("none", "nan", "<na>", "nat"):  # how Python and pandas spell a blank
+        return ""
+    # A stored 1.234 is certain; its text must not look as if it had a thousands separator.
+    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text

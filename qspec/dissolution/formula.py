@@ -1,0 +1,120 @@
+"""The one calculation behind every monograph's formula."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from typing import NamedTuple
+
+from qspec.dissolution.model import Analyte, Product, Requirement
+from qspec.dissolution.readings import Reading, Readings
+from qspec.dissolution.standards import Content
+from qspec.errors import InputError
+from qspec.standards.content import StandardMass, standard_mass
+
+
+class Value(NamedTuple):
+    """A measured reading in % of the label. None where it cannot be worked out."""
+
+    reading: Reading
+    mass: StandardMass
+    dissolved: float | None
+    uncorrected: float | None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One analyte in one medium. `values` run by unit, then by time."""
+
+    analyte: Analyte
+    medium: str
+    requirements: list[Requirement]
+    units: list[int]
+    values: list[Value]
+
+
+def calculate(
+    product: Product, readings: Readings, contents: Mapping[str, Content]
+) -> list[Series]:
+    """A series for every analyte and medium of the monograph, with or without readings."""
+    rows: dict[tuple[str, str], dict[int, list[Reading]]] = defaultdict(lambda: defaultdict(list))
+    units: dict[str, set[int]] = defaultdict(set)
+    for reading in readings.rows:
+        rows[reading.analyte, reading.medium][reading.unit].append(reading)
+        units[reading.medium].add(reading.unit)
+
+    series = []
+    for analyte in product.analytes:
+        weigh = _weigher(analyte, contents[analyte.name], readings)
+        factor = float(Fraction(analyte.factor)) * analyte.conversion
+        for medium in (medium.name for medium in product.media):
+            label = readings.labels.get(analyte.name, product.strengths(analyte.name)[0])
+            lines = product.requirements(analyte.name, medium, label)
+            values = [
+                value
+                for _, samples in sorted(rows[analyte.name, medium].items())
+                for value in _one_unit(product, samples, lines, factor, weigh)
+            ]
+            series.append(Series(analyte, medium, lines, sorted(units[medium]), values))
+    return series
+
+
+def _weigher(
+    analyte: Analyte, content: Content, readings: Readings
+) -> Callable[[Reading], StandardMass]:
+    for_loss = cache(partial(standard_mass, analyte.standard, content))
+
+    def weigh(reading: Reading) -> StandardMass:
+        try:
+            return for_loss(reading.values.get("standard_loss"))
+        except InputError as error:
+            if not analyte.standard.converts_to:  # then the row has no part in it
+                raise
+            raise InputError(f"row {reading.row}: {error}", readings.source) from None
+
+    return weigh
+
+
+def _one_unit(
+    product: Product,
+    samples: Sequence[Reading],
+    lines: Sequence[Requirement],
+    factor: float,
+    weigh: Callable[[Reading], StandardMass],
+) -> Iterator[Value]:
+    """Where medium is replaced, a sampling also counts what the earlier ones took away.
+
+    Each earlier reading enters with its own dilution and standard. With one of each throughout,
+    that is the printed sum. After a sampling that was not measured, the sum is unknown.
+    """
+    share = (product.replaced_ml or 0) / product.volume_ml
+    measured = sorted((x for x in samples if x.values), key=lambda x: x.time)
+    due = {x.time for x in samples} | {line.time for line in lines}
+    gap = min(due - {x.time for x in measured}, default=None) if share else None
+    removed = removed_uncorrected = 0.0
+    printed_known = True
+    for reading in measured:
+        mass = weigh(reading)
+        if gap is not None and reading.time > gap:
+            yield Value(reading, mass, None, None)
+            continue
+        in_vessel = factor * _ratios(reading.values)
+        printed_known = mass.printed is not None and (printed_known or not share)
+        corrected, uncorrected = in_vessel * mass.corrected, in_vessel * (mass.printed or 0)
+        yield Value(
+            reading,
+            mass,
+            corrected + removed,
+            uncorrected + removed_uncorrected if printed_known else None,
+        )
+        removed += share * corrected
+        removed_uncorrected += share * uncorrected
+
+
+def _ratios(values: Mapping[str, float]) -> float:
+    """(Mass weighed / W_T) × A_T/A_S × V'/V / C. A blank is subtracted from both responses."""
+    blank = values.get("blank_response", 0.0)
+    response = (values["response"] - blank) / (values["standard_response"] - blank)
+    mass = values["standard_mass"] / values.get("sample_mass", 1.0)
+    return mass * response * values.get("dilution", 1.0) / values["label"] + 0.0  # never -0.0

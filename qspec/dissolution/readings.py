@@ -1,0 +1,220 @@
+"""A dissolution table as checked readings. Whatever is refused is refused with its row."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from numbers import Real
+from typing import Any, NamedTuple, NoReturn
+
+from qspec.dissolution.columns import QUANTITIES, TableLike, as_table, header_names, quantities
+from qspec.dissolution.model import Analyte, Product, medium_key
+from qspec.errors import InputError
+from qspec.files import PathLike
+from qspec.readers.table import Row, Table
+from qspec.readers.text import is_number, keyword
+from qspec.standards.content import MAX_LOSS_PERCENT
+
+SMALLEST, LARGEST = 1e-12, 1e15  # of any quantity, which keeps every formula finite
+NOISE_BELOW_ZERO = 0.01  # of the standard's response: an acid stage may read just under zero
+MIN_DILUTION = 0.9  # V'/V worked from "about x µg per mL" can come out just under 1
+_MAY_BE_ZERO = ("time", "standard_loss", "standard_response", "blank_response")
+
+
+class Reading(NamedTuple):
+    """One row. `values` holds the formula's quantities; it is empty if nothing was measured."""
+
+    row: int
+    analyte: str
+    medium: str
+    unit: int
+    time: float
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Readings:
+    source: PathLike
+    rows: list[Reading]
+    labels: dict[str, float]  # the strength of each analyte that has a reading
+    notes: list[str]
+
+
+def read_readings(product: Product, table: TableLike, options: Mapping[str, Any]) -> Readings:
+    """`options` holds the columns that are given once for every row."""
+    return _Reader(product, as_table(table), options).read()
+
+
+class _Reader:
+    def __init__(self, product: Product, table: Table, options: Mapping[str, Any]) -> None:
+        self.product, self.table = product, table
+        self.options = {name: value for name, value in options.items() if value is not None}
+        for name, value in self.options.items():
+            if name not in ("analyte", "medium") and not _is_finite(value):
+                raise InputError(f"{name} is {value!r}; give a number")
+        self.columns, self.body = table.header(header_names(product), ("unit", "response"))
+        self.header = table.rows[-len(self.body) - 1].cells
+        self.analytes = {analyte.name: analyte for analyte in product.analytes}
+        self.needs = {analyte.name: quantities(product, analyte) for analyte in product.analytes}
+        self.strengths = {name: product.strengths(name) for name in self.analytes}
+        self.named = cache(self._named)
+        self.numbers: dict[tuple[str, str], float] = {}
+        self.labels: dict[str, float] = {}
+        self.unused: set[str] = set()
+
+    def read(self) -> Readings:
+        readings: dict[tuple[str, str, int, float], Reading] = {}
+        for row in self._rows():
+            reading = self._reading(row)
+            first = readings.setdefault(reading[1:5], reading)
+            if first is not reading:
+                self._refuse(
+                    row,
+                    f"a duplicate of row {first.row} (unit {first.unit} at {first.time:g} min); "
+                    "remove one, and number further units 7, 8 and so on",
+                )
+        if not self.labels:
+            raise InputError("no row has a response; fill the table in", self.table.source)
+        return Readings(self.table.source, list(readings.values()), self.labels, self._notes())
+
+    def _rows(self) -> list[Row]:
+        """The body without repeated headers, remarks below the table and rows not yet begun."""
+        rows = list(self.body)
+        while rows and len(rows[-1].cells) == 1 and not rows[-1].cells[0][:1].isdigit():
+            rows.pop()
+        unit, response = self.columns["unit"], self.columns["response"]
+        return [
+            row
+            for row in rows
+            if row.cells != self.header
+            and (row.cell(unit) or row.cell(response))
+            and not (len(row.cells) == 1 and row.cells[0].startswith("#"))
+        ]
+
+    def _reading(self, row: Row) -> Reading:
+        if self.table.delimiter == "," and any(map(is_number, row.cells[len(self.header) :])):
+            self._refuse(row, "more cells than the header; check for a comma inside a number")
+        unit = self._required(row, "unit")
+        if unit != int(unit):
+            self._refuse(row, f"unit is {unit:g}; give the vessel's number")
+        analyte, medium = self._choice(row, "analyte"), self._choice(row, "medium")
+        measured = row.cell(self.columns["response"])
+        values = self._values(row, self.analytes[analyte]) if measured else {}
+        return Reading(row.line, analyte, medium, int(unit), self._required(row, "time"), values)
+
+    def _values(self, row: Row, analyte: Analyte) -> dict[str, float]:
+        values = {"label": self._label(row, analyte.name)}
+        for name in QUANTITIES[1:]:
+            needed = name in self.needs[analyte.name]
+            if needed and name != "standard_loss":  # a certificate may stand in for the loss
+                values[name] = self._required(row, name)
+            elif (value := self._number(row, name)) is None:
+                continue
+            elif needed:
+                values[name] = value
+            elif name == "dilution" and value != 1:
+                self._refuse(
+                    row,
+                    f"dilution is {value:g}, but this formula has no V'/V: its factor already "
+                    "holds the monograph's dilutions; leave dilution empty",
+                )
+            elif name != "dilution" and value:
+                self.unused.add(f"{name} is not part of the formula for {analyte.name}")
+        if problem := _impossible(values):
+            self._refuse(row, problem)
+        return values
+
+    def _label(self, row: Row, analyte: str) -> float:
+        strengths, unit = self.strengths[analyte], self.product.label_unit
+        label = self._number(row, "label")
+        if label is None:
+            label = strengths[0] if len(strengths) == 1 else self._required(row, "label")
+        if label not in strengths:
+            self._refuse(row, no_such_strength(self.product, analyte, label))
+        if self.labels.setdefault(analyte, label) != label:
+            self._refuse(
+                row,
+                f"label is {label:g} {unit}, but {self.labels[analyte]:g} {unit} above; "
+                "give each strength a table of its own",
+            )
+        return label
+
+    def _required(self, row: Row, name: str) -> float:
+        value = self._number(row, name)
+        if value is None:
+            option = "" if name == "unit" else f", or give --{name.replace('_', '-')}"
+            self._refuse(row, f"{name} is missing; fill in a column of that name{option}")
+        lowest = -LARGEST if name == "response" else 0 if name in _MAY_BE_ZERO else SMALLEST
+        if not lowest <= value <= LARGEST:
+            cause = "must be above zero" if value <= 0 else "is not a possible value"
+            self._refuse(row, f"{name} is {value:g}, which {cause}")
+        return value
+
+    def _number(self, row: Row, name: str) -> float | None:
+        option = self.options.get(name)
+        text = row.cell(self.columns.get(name))
+        if not text:
+            return None if option is None else float(option)
+        if (value := self.numbers.get((name, text))) is None:
+            value = self.numbers[name, text] = self.table.number(row, self.columns[name], name)
+        if option is not None and option != value:
+            self._refuse(row, f"{name} is {value:g}, but the option says {option:g}; give it once")
+        return value
+
+    def _choice(self, row: Row, kind: str) -> str:
+        try:
+            return self.named(kind, row.cell(self.columns.get(kind)))
+        except ValueError as error:
+            self._refuse(row, str(error))
+
+    def _named(self, kind: str, cell: str) -> str:
+        items = self.product.analytes if kind == "analyte" else self.product.media
+        key = keyword if kind == "analyte" else medium_key
+        known = {key(text): x.name for x in items for text in (x.name, x.japanese_name) if text}
+        given = [text for text in (cell, str(self.options.get(kind, ""))) if text]
+        choices = ", ".join(item.name for item in items)
+        if not given and len(items) > 1:
+            raise ValueError(f"{kind} is missing; give one of {choices}")
+        for text in given:
+            if key(text) not in known:
+                raise ValueError(f"the monograph has no {kind} {text[:60]!r}; it has {choices}")
+        if len({known[key(text)] for text in given}) > 1:
+            raise ValueError(f"{kind} is {given[0]}, but the option says {given[1]}; give it once")
+        return known[key(given[0])] if given else items[0].name
+
+    def _notes(self) -> list[str]:
+        notes = [f"{text}, and was not used." for text in sorted(self.unused)]
+        read = self.columns.values()
+        if others := [text for i, text in enumerate(self.header) if text and i not in read]:
+            notes.append(f"Columns not read: {', '.join(text[:40] for text in others[:10])}.")
+        return notes
+
+    def _refuse(self, row: Row, problem: str) -> NoReturn:
+        raise InputError(f"row {row.line}: {problem}", self.table.source) from None
+
+
+def no_such_strength(product: Product, analyte: str, label: float) -> str:
+    known = ", ".join(f"{strength:g}" for strength in product.strengths(analyte))
+    unit = product.label_unit
+    return (
+        f"the monograph has no strength of {label:g} {unit} for {analyte}; label is {known} {unit}"
+    )
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _impossible(values: Mapping[str, float]) -> str | None:
+    standard, blank = values["standard_response"], values.get("blank_response")
+    if blank is None and standard < SMALLEST:
+        return f"standard_response is {standard:g}, which must be above zero"
+    if blank is not None and blank - standard < SMALLEST:
+        return "blank_response must be above standard_response; check that they are not swapped"
+    if values["response"] < -NOISE_BELOW_ZERO * standard:
+        return f"response is {values['response']:g}, which is negative beyond noise"
+    if values.get("dilution", 1) < MIN_DILUTION:
+        return f"dilution is {values['dilution']:g}; give V'/V, which is 1 or more"
+    if not 0 <= values.get("standard_loss", 0) <= MAX_LOSS_PERCENT:
+        return f"standard_loss is {values['standard_loss']:g}; give the water or loss in %"
+    return None

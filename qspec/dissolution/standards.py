@@ -1,0 +1,52 @@
+"""Which content, certified or typed, goes with which analyte's reference standard."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from qspec.dissolution.model import Product
+from qspec.errors import InputError
+from qspec.readers.text import keyword
+from qspec.standards.content import CertifiedContent, checked_purity
+
+Content = CertifiedContent | float | None
+T = TypeVar("T")
+
+
+def assign_contents(
+    product: Product,
+    certificates: Iterable[CertifiedContent],
+    purity: float | Mapping[str, float] | None,
+) -> dict[str, Content]:
+    """Each analyte's content. One purity with no name holds for every standard."""
+    contents: dict[str, Content] = dict.fromkeys(analyte.name for analyte in product.analytes)
+    given: list[tuple[str, Content]] = []
+    if isinstance(purity, Mapping):
+        given += [(name, checked_purity(value)) for name, value in by_analyte(product, purity)]
+    elif purity is not None:
+        given += [(name, checked_purity(purity)) for name in contents]
+    for certificate in certificates:
+        users = [x for x in product.analytes if x.standard.name == keyword(certificate.standard)]
+        if not users:
+            needed = ", ".join(analyte.standard.name for analyte in product.analytes)
+            raise InputError(
+                f"{certificate} is for another substance; {product.name} needs {needed}"
+            )
+        given += [(analyte.name, certificate) for analyte in users]
+    for name, content in given:
+        if contents[name] is not None:
+            raise InputError(
+                f"the standard for {name} has two contents; give one certificate or one purity"
+            )
+        contents[name] = content
+    return contents
+
+
+def by_analyte(product: Product, values: Mapping[str, T]) -> list[tuple[str, T]]:
+    """The same values under the analytes' own names; a key may also name the standard."""
+    names = {analyte.standard.name: analyte.name for analyte in product.analytes}
+    names |= {analyte.name: analyte.name for analyte in product.analytes}
+    for key in values:
+        if keyword(key) not in names:
+            known = ", ".join(analyte.name for analyte in product.analytes)
+            raise InputError(f"{product.name} has no analyte {key!r}; it has {known}")
+    return [(names[keyword(key)], value) for key, value in values.items()]
