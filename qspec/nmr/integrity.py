@@ -28,16 +28,20 @@ def is_clipped(fid: Fid) -> bool:
     noise = max(_noise(data), resolution / 2)
     # A file may not state its filter's delay, and the step at the signal's start is broadband.
     start = max(math.ceil(fid.acquisition.group_delay_points), np.argmax(height > height.max() / 2))
-    magnitude = np.abs(data)  # what a digital receiver limits
-    strong = data[magnitude > magnitude.max() / 3] / magnitude.max()
     return (
         _shares_its_top(height, resolution)
         or _splatters(data[start:], height[start:], noise)
-        or any(
-            _piles_up(values, noise)
-            for values in (height, magnitude, _height(_squared_up(strong)) * magnitude.max())
-        )
+        or _has_plateau(data, noise)
     )
+
+
+def _has_plateau(data: NDArray[np.complex128], noise: float) -> bool:
+    magnitude = np.abs(data)  # what a digital receiver limits
+    top = magnitude.max()
+    if magnitude[-_FRAME_POINTS:].mean() > top / 2:
+        return False  # a FID that has not decayed is flat of itself
+    turned = _squared_up(data[magnitude > top / 3] / top) * top
+    return any(_piles_up(values, noise) for values in (_height(data), magnitude, _height(turned)))
 
 
 def _height(data: NDArray[np.complex128]) -> NDArray[np.float64]:
@@ -101,15 +105,14 @@ def _noise(data: NDArray[np.complex128]) -> float:
 
 def _floor(frames: NDArray[np.complex128]) -> NDArray[np.float64]:
     """For each row, the rms of white noise that would fill the emptiest fifth of its spectrum."""
-    levels = np.sort(np.abs(_passband(frames, frames.shape[1])), axis=1)
+    levels = np.sort(np.abs(_passband(frames)), axis=1)
     return levels[:, levels.shape[1] // 5] / math.sqrt(-2 * math.log(0.8))  # Rayleigh's quantile
 
 
-def _passband(
-    frames: NDArray[np.complex128], size: int, beta: float = 12
-) -> NDArray[np.complex128]:
+def _passband(frames: NDArray[np.complex128], beta: float = 12) -> NDArray[np.complex128]:
     """The spectra of the rows, without the edges that a console's filter cuts off."""
-    spectra = np.fft.fft(frames * _taper(frames.shape[-1], beta), size)
+    size = frames.shape[-1]
+    spectra = np.fft.fft(frames * _taper(size, beta))
     half = int(0.4 * size)
     return np.concatenate((spectra[..., -half:], spectra[..., : half + 1]), axis=-1)
 
@@ -133,13 +136,16 @@ class Fingerprint:
     """The phases of the noise in a few late stretches of a FID, by where each starts."""
 
     phases: dict[int, NDArray[np.complex64]] = field(repr=False)
+    whole: bytes | None = field(default=None, repr=False)  # of a FID too short to show its noise
 
 
 def fingerprint(fid: Fid) -> Fingerprint:
     """About 30 kB that tell this measurement from every other, whatever its parameters say."""
     data = fid.data
     end = len(data) - int(np.argmax(data[::-1] != 0))  # zero filling is no part of it
-    size = min(_NOISE_POINTS, max(end // 2, 1))
+    size = _NOISE_POINTS
+    if end < 2 * size:
+        return Fingerprint({}, data[:end].tobytes())
     # Stretches that end at powers of two are found again in a copy that was cut shorter.
     ends = {end, *[2**k for k in range(12, end.bit_length())][-3:]}
     return Fingerprint({stop - size: _noise_phases(data[stop - size : stop]) for stop in ends})
@@ -150,6 +156,8 @@ def same_measurement(a: Fingerprint, b: Fingerprint) -> bool:
 
     A copy may be scaled, phased, mirrored, rounded, shortened, or shifted by its filter delay.
     """
+    if a.whole is not None:
+        return a.whole == b.whole
     latest = sorted(a.phases.keys() & b.phases.keys())[-2:]
     return any(_agree(a.phases[start], b.phases[start]) for start in latest)
 
@@ -162,7 +170,7 @@ def _agree(ours: NDArray[np.complex64], theirs: NDArray[np.complex64]) -> bool:
 
 def _noise_phases(stretch: NDArray[np.complex128]) -> NDArray[np.complex64]:
     """Unit phasors in the weaker half of the spectrum; the lines, which repeats share, are zero."""
-    spectrum = _passband(stretch, _NOISE_POINTS, beta=20)
+    spectrum = _passband(stretch, beta=20)
     level = np.abs(spectrum)
     quiet = (level <= np.sort(level)[len(level) // 2]) & (level > 0)
     return (quiet * spectrum / np.where(quiet, level, 1)).astype(np.complex64)

@@ -23,9 +23,7 @@ _SPELLINGS = {
         "dmso dimethylsulfoxide dimethylsulphoxide cd3socd3 cd32so c2d6os ジメチルスルホキシド"
     ),
     Solvent("chloroform-d", 7.26, 1.56): "chloroform cdcl3 クロロホルム",
-    Solvent(
-        "deuterium oxide", 4.79, 4.79
-    ): "d2o deuteriumoxide deuteriumoxid heavywater water 重水",
+    Solvent("D2O", 4.79, 4.79): "d2o deuteriumoxide deuteriumoxid heavywater water 重水",
     Solvent("acetonitrile-d3", 1.94, 2.13): "acetonitrile cd3cn mecn acn アセトニトリル",
     Solvent("benzene-d6", 7.16, 0.40): "benzene c6d6 ベンゼン",
     Solvent("dichloromethane-d2", 5.32, 1.52): (

@@ -128,7 +128,7 @@ def _solvent(wanted: str) -> _Condition:
 
 def _steady_temperature(temperatures: Sequence[float]) -> tuple[bool, str]:
     spread = max(temperatures) - min(temperatures)
-    note = f"varies by {spread:.1f} °C; constant is taken as {TEMPERATURE_SPREAD_C} (not in the JP)"
+    note = f"spread {spread:.1f} °C (constant: {TEMPERATURE_SPREAD_C}, this project's choice)"
     return TEMPERATURE_SPREAD_C.admits(spread), note
 
 

@@ -115,6 +115,8 @@ class _Search:
     def _file(self, file: Entry, depth: int) -> Iterator[FidSource]:
         head, suffix = file.head(), file.path.suffix.lower()
         data_type = _jcamp_data_type(head)
+        if "LINK" in data_type:  # several blocks, of which a later one may be the FID
+            data_type = _jcamp_data_type(file.read())
         if head.startswith(jeol.MAGIC):
             if jeol.is_spectrum(head):
                 self.processed.append(file.path)
@@ -154,9 +156,7 @@ def _experiment_reader(folder: Entry) -> Callable[[Entry], Fid] | None:
     return read_varian if varian and not any(c.is_folder for c in folder.children) else None
 
 
-def _jcamp_data_type(head: bytes) -> str:
-    """The data types that the start of a JCAMP-DX file names, without spaces, in capitals."""
-    if b"#" not in head:
-        return ""
-    text = re.sub(r"[ \t_-]", "", decode(head).upper())
+def _jcamp_data_type(content: bytes) -> str:
+    """The data types that a JCAMP-DX file names, without spaces, in capitals."""
+    text = re.sub(r"[ \t_-]", "", decode(content).upper())
     return " ".join(re.findall(r"^##DATATYPE=(\w*)", text, re.MULTILINE))

@@ -39,8 +39,6 @@ _STAND_INS = {
 def read_jcamp_fid(file: Entry) -> Fid:
     text, path = decode(file.read()), file.path
     block = _fid_block(parse_blocks(text, path), path)
-    p = _parameters(block, path)
-    bruker.require_simultaneous_sampling(p)
     if re.search("SEQUENTIAL|SINGLE", block.text(".ACQUISITION MODE").upper()):
         raise InputError("only FIDs with simultaneous quadrature sampling are supported", path)
     columns = _columns(block, path)
@@ -48,6 +46,8 @@ def read_jcamp_fid(file: Entry) -> Fid:
     if block.text("$REVERSE").lower() == "yes":
         data = data.conj()
     sweep_hz = _sweep_hz(columns["X"], len(data))
+    p = _parameters(block, sweep_hz, path)
+    bruker.require_simultaneous_sampling(p)
     acquisition = bruker.describe(p, len(data), sweep_hz, bruker.reference_frequency(p, p))
     return checked(Fid(path, "jcamp-dx", acquisition, data, (file.file,), SIMULATED_MARK in text))
 
@@ -62,20 +62,30 @@ def _fid_block(blocks: list[Block], path: Path) -> Block:
     return block
 
 
-def _parameters(block: Block, path: Path) -> Parameters:
+def _parameters(block: Block, sweep_hz: float, path: Path) -> Parameters:
     values: dict[str, str] = {}
     for name in _BRUKER_NAMES:
         values |= bruker.record_values(name, block.text(f"${name}"))
     for name, label in _STAND_INS.items():
         values[name] = values.get(name) or block.text(label)
-    if not (values["SFO1"] and (values["SF"] or values["BF1"])):
+    values["BF1"] = values["BF1"] or values["SF"]
+    if values["SFO1"] and values["BF1"]:
+        return Parameters(values, path)
+    return Parameters({**values, **_standard_frequencies(block, sweep_hz, path)}, path)
+
+
+def _standard_frequencies(block: Block, sweep_hz: float, path: Path) -> dict[str, float]:
+    """The carrier and 0 ppm in MHz, from the shift that is stated for the first point."""
+    carrier_mhz = block.number(".OBSERVE FREQUENCY") or 0
+    edge = re.search(r",\s*1\s*,\s*(-?\d{1,4}(\.\d*)?)\s*\)?$", block.text(".SHIFT REFERENCE"))
+    if carrier_mhz <= 0 or not edge:
         raise InputError(
-            "the export does not say where 0 ppm lies (##$SFO1, with ##$SF or ##$BF1); "
-            "give the spectrometer's own files",
+            "the export does not say where 0 ppm lies (##$SFO1 with ##$SF, or "
+            "##.SHIFT REFERENCE); give the spectrometer's own files",
             path,
         )
-    values["BF1"] = values["BF1"] or values["SF"]
-    return Parameters(values, path)
+    zero_mhz = (carrier_mhz + sweep_hz / 2e6) / (1 + float(edge[1]) / 1e6)
+    return {"SFO1": carrier_mhz, "BF1": zero_mhz, "SF": zero_mhz}
 
 
 def _columns(block: Block, path: Path) -> dict[str, Parameters]:
