@@ -1,7 +1,8 @@
 """How the time of a dissolution calculation grows from 10,000 rows to 100,000.
 
-Run as `python benchmarks/dissolution.py`. The tables are simulated. Each time is the least
-processor time of three runs, from the CSV file to the result's JSON object.
+Run as `python benchmarks/dissolution.py`. The tables are simulated. Times are processor time,
+from the CSV file to the result's JSON object. Each of three rounds sets one large run against the
+mean of ten small ones, so that both meet the same load; the round with the middle ratio is shown.
 """
 
 import random
@@ -9,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import fmean
 
 from qspec.dissolution.dissolve import dissolve
 
@@ -42,8 +44,10 @@ def main() -> None:
             paths = [Path(folder, f"{rows}.csv") for rows in SIZES]
             for path, rows in zip(paths, SIZES, strict=True):
                 write_table(path, rows, layout)
-            runs = [[seconds(path) for path in paths] for _ in range(3)]
-            small, large = map(min, zip(*runs, strict=True))
+            rounds = [
+                (fmean(seconds(paths[0]) for _ in range(10)), seconds(paths[1])) for _ in range(3)
+            ]
+            small, large = sorted(rounds, key=lambda times: times[1] / times[0])[1]
             print(f"{name}: {small:.2f} s and {large:.2f} s, ratio {large / small:.1f}")
 
 

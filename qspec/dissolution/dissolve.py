@@ -28,6 +28,8 @@ def dissolve(
     certificates: Iterable[CertifiedContent] = (),
     standard_purity: float | Mapping[str, float] | None = None,
     chromatograms: Chromatograms = (),
+    retention_times: Mapping[str, float] | None = None,
+    channel: str | None = None,
     time: float | None = None,
     analyte: str | None = None,
     medium: str | None = None,
@@ -47,7 +49,8 @@ def dissolve(
     The standard's content comes from `certificates`, or from `standard_purity` in % on the
     monograph's basis (one number, or one for each analyte by name). With neither, the printed
     formula applies. `chromatograms` are the repeated injections of the standard solution, by
-    analyte if the monograph has several HPLC systems.
+    analyte if the monograph has several HPLC systems. `retention_times` (min) name their peaks,
+    and `channel` picks one where a file holds several.
 
     The other arguments stand for a column that is the same in every row: `time` in min, `label`
     in the monograph's unit, `sample_mass` in g, `dilution` as V'/V, `standard_mass` in mg as
@@ -70,7 +73,7 @@ def dissolve(
     readings = read_readings(monograph, table, options)
     series = calculate(monograph, readings, contents)
     findings = [finding for each in series for finding in judge_series(monograph, each)]
-    suitability, suitability_notes = judge_systems(monograph, chromatograms)
+    suitability, unjudged = judge_systems(monograph, chromatograms, retention_times or {}, channel)
     findings += suitability
     return Dissolution(
         product=monograph.name,
@@ -83,7 +86,7 @@ def dissolve(
         checks=tuple(finding.check for finding in findings),
         next_steps=_next_steps(findings),
         warnings=(*warnings_about(monograph, series), *(x.warning for x in findings if x.warning)),
-        notes=(*readings.notes, *suitability_notes),
+        notes=(*readings.notes, *unjudged),
         _product=monograph,
         _series=series,
         _source=Path(readings.source).name,

@@ -94,7 +94,8 @@ def _found(line: Requirement, stage: Stage, values: UnitValues) -> str | None:
         return None
     if stage.mean or line.q is not None:
         spread = f"{min(measured):z.2f} to {max(measured):z.2f}"
-        return f"{stage.name}: {len(measured)} units, {spread}, mean {fmean(measured):z.2f} %"
+        count = f"{len(measured)} of {stage.units} units tested"
+        return f"{stage.name}: {count}, {spread}, mean {fmean(measured):z.2f} %"
     return f"{len(measured) - stage.outside(line.limit, values)} of {len(measured)} units meet it"
 
 

@@ -3,60 +3,69 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from qspec.checks import Check
-from qspec.chromatography.runs import SuitabilityRuns
 from qspec.dissolution.judgement import Finding
-from qspec.dissolution.model import Hplc, Product
+from qspec.dissolution.model import Product
 from qspec.dissolution.standards import by_analyte
 from qspec.errors import InputError
 from qspec.files import PathLike
-from qspec.readers.documents import validate
+from qspec.readers.text import keyword
 from qspec.standards.chromatography import Suitability
 
 Files = PathLike | Sequence[PathLike]
 Chromatograms = Files | Mapping[str, Files]
 
-
-def judge_systems(product: Product, given: Chromatograms) -> tuple[list[Finding], list[str]]:
-    """The findings of the systems that have chromatograms, and a note for each of the others."""
-    files = _files_by_system(product, given)
-    findings, notes = [], []
-    for index, system in enumerate(product.hplc):
-        if system.suitability is None:
-            continue
-        name = " and ".join(system.analytes)
-        if not files.get(index):
-            notes.append(
-                f"HPLC system suitability for {name} was not judged: no chromatograms given."
-            )
-            continue
-        for check in _judge(system, system.suitability, files[index]):
-            if len(product.hplc) > 1:
-                check = replace(check, id=f"{check.id}-system-{index + 1}")
-            findings.append(Finding(check, _NEXT_STEPS[check.status].format(name)))
-    return findings, notes
-
-
 _NEXT_STEPS = {
     "pass": "",
-    "unknown": "give every injection that the system suitability for {} needs",
+    "unknown": "complete the HPLC system suitability for {}; see the notes",
     "fail": "make the HPLC system for {} suitable and measure again",
 }
 
 
-def _judge(system: Hplc, limits: Suitability, files: list[Path]) -> Sequence[Check]:
-    from qspec.chromatography.suitability import judge_suitability
+def judge_systems(
+    product: Product,
+    chromatograms: Chromatograms,
+    retention_times: Mapping[str, float],
+    channel: str | None,
+) -> tuple[list[Finding], list[str]]:
+    """The findings of the systems that have chromatograms, and a note for each of the others."""
+    files = _files_by_system(product, chromatograms)
+    findings, notes, unplaced = [], [], set(retention_times)
+    for index, system in enumerate(product.hplc):
+        name, limits = " and ".join(system.analytes), system.suitability
+        if limits is None:
+            continue
+        if not files.get(index):
+            notes.append(f"HPLC system suitability for {name} was not judged: no chromatograms.")
+            continue
+        from qspec.chromatography.suitability import judge_suitability
 
-    return judge_suitability(limits, validate(SuitabilityRuns, {"repeats": files}))
+        times = {k: v for k, v in retention_times.items() if keyword(k) in _peaks(limits)}
+        unplaced -= times.keys()
+        runs = {"repeats": files[index], "retention_times": times, "channel": channel}
+        for check in judge_suitability(limits, runs):
+            if len(product.hplc) > 1:
+                title = f"{check.title} (HPLC of {name})"
+                check = replace(check, id=f"{check.id}-system-{index + 1}", title=title)
+            findings.append(Finding(check, _NEXT_STEPS[check.status].format(name)))
+    if unplaced:
+        peaks = [peak for x in product.hplc if x.suitability for peak in _peaks(x.suitability)]
+        raise InputError(
+            f"a retention time is given for {min(unplaced)!r}, but no chromatogram of that peak; "
+            f"the monograph's peaks are: {', '.join(peaks) or 'none'}"
+        )
+    return findings, notes
 
 
-def _files_by_system(product: Product, given: Chromatograms) -> dict[int, list[Path]]:
+def _peaks(limits: Suitability) -> list[str]:
+    return [keyword(name) for name in limits.elution_order or [limits.analyte]]
+
+
+def _files_by_system(product: Product, given: Chromatograms) -> dict[int, list[PathLike]]:
     systems = {name: i for i, x in enumerate(product.hplc) if x.suitability for name in x.analytes}
     if isinstance(given, Mapping):
         named = by_analyte(product, given)
-    elif not _paths(given):
+    elif not _listed(given):
         named = []
     elif len(set(systems.values())) > 1:
         raise InputError(
@@ -64,15 +73,15 @@ def _files_by_system(product: Product, given: Chromatograms) -> dict[int, list[P
         )
     else:
         named = [(next(iter(systems), product.analytes[0].name), given)]
-    files: dict[int, list[Path]] = {}
+    files: dict[int, list[PathLike]] = {}
     for analyte, paths in named:
         if analyte not in systems:
             raise InputError(
                 f"{product.name} sets no HPLC suitability for {analyte}; give no chromatogram"
             )
-        files.setdefault(systems[analyte], []).extend(_paths(paths))
+        files.setdefault(systems[analyte], []).extend(_listed(paths))
     return files
 
 
-def _paths(files: Files) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(x) for x in files]
+def _listed(files: Files) -> list[PathLike]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files)

@@ -41,6 +41,13 @@ def dissolution(
             "For several HPLC systems, ANALYTE=FILE.",
         ),
     ] = None,
+    retention_time: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PEAK=MIN", help="Name a peak by its time in minutes; repeat it."),
+    ] = None,
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Where a chromatogram holds several.")
+    ] = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Save a report (.html, .csv or .xlsx); may be repeated."),
@@ -75,11 +82,16 @@ def dissolution(
     from qspec.files import write_bytes
     from qspec.report.dissolution_files import report_bytes
 
+    times = _numbers(retention_time or [], "--retention-time")
+    if isinstance(times, float):
+        raise InputError("--retention-time: name the peak, as in potassium=5.1")
     result = dissolve(
         product,
         table,
-        standard_purity=_purity(standard_purity or []),
-        chromatograms=_by_analyte(chromatogram or [], "--chromatogram"),
+        standard_purity=_numbers(standard_purity or [], "--standard-purity"),
+        chromatograms=_by_name(chromatogram or [], "--chromatogram"),
+        retention_times=times,
+        channel=channel,
         time=time,
         analyte=analyte,
         medium=medium,
@@ -117,29 +129,30 @@ def _write_blank_table(product: str, path: Path, label: float | None, as_json: b
         print(f"Wrote {path}. Times are in min, standard_mass in mg and sample_mass in g.")
 
 
-def _by_analyte(values: list[str], option: str) -> list[str] | dict[str, list[str]]:
-    """Plain values as they are, or values typed as ANALYTE=VALUE under their names."""
+def _by_name(values: list[str], option: str) -> list[str] | dict[str, list[str]]:
+    """Plain values as they are, or values typed as NAME=VALUE under their names."""
     named: dict[str, list[str]] = {}
     for value in values:
         if (match := re.fullmatch(r"([\w -]+)=(.+)", value)) and not Path(value).exists():
             named.setdefault(match[1], []).append(match[2])
     if 0 < sum(map(len, named.values())) < len(values):
-        raise InputError(f"{option}: name the analyte for every value, or for none")
+        raise InputError(f"{option}: give a name with every value, or with none")
     return named or values
 
 
-def _purity(values: list[str]) -> float | dict[str, float] | None:
+def _numbers(values: list[str], option: str) -> float | dict[str, float] | None:
+    """One plain number, or one for each name."""
     from qspec.readers.text import tidy, to_number
 
     def single(texts: list[str]) -> float:
         try:
             if len(texts) > 1:
-                raise ValueError("give it once, or once for each analyte as ANALYTE=PERCENT")
+                raise ValueError("give it once, or once for each name as NAME=VALUE")
             return to_number(tidy(texts[0]).removesuffix("%").strip())
         except ValueError as error:
-            raise InputError(f"--standard-purity: {error}") from None
+            raise InputError(f"{option}: {error}") from None
 
-    given = _by_analyte(values, "--standard-purity")
+    given = _by_name(values, option)
     if isinstance(given, dict):
         return {name: single(texts) for name, texts in given.items()}
     return single(given) if given else None
