@@ -39,20 +39,29 @@ class Model(pydantic.BaseModel):
 M = TypeVar("M", bound=pydantic.BaseModel)
 
 _STRINGS_AND_COMMENTS = re.compile(
-    r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*)'''
+    r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#[^\n]*)'''
 )
+_WIDE = re.compile(r"[^\x00-\x7f⁰¹²³⁴-⁹]")
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     """Parse TOML in any encoding. Decimals keep their digits, as a printed limit must."""
     pieces = _STRINGS_AND_COMMENTS.split(read_text(path, MAX_DOCUMENT_BYTES))
     # Outside strings, full-width digits and spaces can only be slips of the input method.
-    pieces[::2] = [re.sub(r"[^\x00-\x7f]", lambda c: tidy(c[0]) or " ", p) for p in pieces[::2]]
+    pieces[::2] = [_WIDE.sub(lambda c: tidy(c[0]) or " ", p) for p in pieces[::2]]
     text = "".join(pieces)
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(text, parse_float=_decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}{_toml_hint(text, str(error))}", path) from None
+
+
+def _decimal(text: str) -> Decimal:
+    number = Decimal(text)
+    # Turning 1e999999999 into an integer would take hours.
+    if number.is_finite() and abs(number.adjusted()) > 100:
+        raise ValueError(f"{text[:40]} is out of range")
+    return number
 
 
 def _toml_hint(text: str, message: str) -> str:
@@ -60,6 +69,8 @@ def _toml_hint(text: str, message: str) -> str:
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if "\\" in line:
         return "; write a Windows path with / or between 'single quotes'"
+    if re.search(r"=\s*\[?\s*[“”‘’「]", line):
+        return '; put text between straight "quotation marks"'
     if re.search(r"=\s*\d+,\d", line):
         return "; write numbers with a decimal point"
     return f": {line.strip()[:80]}" if line.strip() else ""
@@ -91,6 +102,12 @@ def _problem(model: type[pydantic.BaseModel], detail: Mapping[str, Any]) -> str:
         if near == [typed]:
             return f"{key} is not a key of this table; move it to the table it belongs in"
         return f"{key} is not a known key" + (f" (did you mean {near[0]}?)" if near else "")
+    if detail["type"] in ("too_short", "too_long") and "ctx" in detail:
+        bound = "min" if detail["type"] == "too_short" else "max"
+        count = detail["ctx"][f"{bound}_length"]
+        return f"{key}: expected at {'least' if bound == 'min' else 'most'} {count} in the list"
+    if detail["type"] == "string_pattern_mismatch" and not detail["input"].strip():
+        return f"{key} is empty; fill it in"
     message = detail["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
     for python, toml in (("a valid tuple", "a list"), ("a valid dictionary", "a table")):
         message = re.sub(f"{python}.*", toml, message)

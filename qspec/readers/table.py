@@ -4,8 +4,10 @@ import csv
 import io
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from qspec.errors import InputError
@@ -69,9 +71,23 @@ class Table:
                 if len(columns) < len(found):
                     twice = next(name for name, i in found if columns[name] != i)
                     raise InputError(f"row {row.line}: two columns are {twice!r}", self.source)
+                self._refuse_split_numbers(row, self.rows[index + 1 :])
                 return columns, self.rows[index + 1 :]
         wanted = ", ".join(required or names)
         raise InputError(f"no header row names the columns {wanted}; add one", self.source)
+
+    def _refuse_split_numbers(self, header: Row, rows: Iterable[Row]) -> None:
+        """Between commas, an unquoted 0,512 is two cells, and the first of them reads as 0."""
+        if self.delimiter != ",":
+            return
+        width = len(header.cells)
+        for row in takewhile(_has_number, dropwhile(lambda row: not _has_number(row), rows)):
+            if len(row.cells) > width and all(map(is_number, row.cells[width:])):
+                raise InputError(
+                    f"row {row.line} has more cells than the header; write numbers with a decimal "
+                    "point and no thousands separator, and give every column a name",
+                    self.source,
+                )
 
     def _mark(self, column: int, text: str) -> DecimalMark | None:
         """The decimal mark that the cell's column shows or, failing that, the whole table."""
@@ -109,8 +125,8 @@ def split_text(text: str, source: PathLike, first_line: int = 1) -> Table:
         raise InputError("this is not a text file; export the data as CSV", source)
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows", source)
-    lines = text.replace("，", ",").replace("；", ";").split("\n")
-    delimiter = _delimiter(lines)
+    delimiter = _delimiter(text.replace("，", ",").replace("；", ";").split("\n"))
+    lines = _narrow_delimiters(text, delimiter)
     if delimiter == " ":
         return Table(source, _rows(enumerate(map(str.split, lines), first_line)), delimiter)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
@@ -128,12 +144,28 @@ def split_text(text: str, source: PathLike, first_line: int = 1) -> Table:
     return Table(source, rows, delimiter)
 
 
+def _narrow_delimiters(text: str, delimiter: str) -> list[str]:
+    """The lines. A full-width delimiter counts only in a line that is short of ordinary ones."""
+    lines = text.split("\n")
+    wide = {",": "，", ";": "；"}.get(delimiter)
+    if wide is None or wide not in text:
+        return lines
+    counts = Counter(line.count(delimiter) + line.count(wide) for line in lines if line.strip())
+    clean = Counter(line.count(delimiter) for line in lines if line.strip() and wide not in line)
+    usual = max(1, next((n for n, _ in clean.most_common() if n), max(counts)))
+    return [x.replace(wide, delimiter) if x.count(delimiter) < usual else x for x in lines]
+
+
+def _is_spaced(line: str) -> bool:
+    words = tidy(line).split()
+    return len(words) > 1 and all(is_number(word) and word[-1] != "," for word in words)
+
+
 def _delimiter(lines: list[str]) -> str:
     filled = [line.strip(" ") for line in lines if line.strip()]
     sample = filled[:: len(filled) // 500 + 1]
-    spaced = sum(len(words := tidy(x).split()) > 1 and all(map(is_number, words)) for x in sample)
     counts = {mark: sum(mark in line for line in sample) for mark in "\t;|"}
-    counts[" "] = spaced
+    counts[" "] = sum(map(_is_spaced, sample))
     counts[","] = sum("," in line for line in sample)
     most = max(counts.values())
     # Commas come last, because they may be decimal marks between the real delimiters.

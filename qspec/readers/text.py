@@ -39,21 +39,26 @@ def _encoding(content: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if _mostly(content, "utf-8"):
+        return "utf-8"
     # A lone high byte is a Western sign such as µ or °, though cp932 would take it for kana.
     japanese = re.search(rb"[\x81-\x9f]|[\x80-\xff]{2}", content)
-    for name in ("utf-8", "cp932") if japanese else ("utf-8",):
-        try:
-            content.decode(name)
-        except UnicodeDecodeError:
-            continue
-        return name
-    return "cp1252"
+    return "cp932" if japanese and _mostly(content, "cp932") else "cp1252"
+
+
+def _mostly(content: bytes, encoding: str) -> bool:
+    """Whether the text decodes, apart from the odd stray byte or a character cut in half."""
+    text = content.decode(encoding, errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    broken = text.count("\ufffd") - content.count("\ufffd".encode())
+    return broken * 5 <= beyond_ascii
 
 
 def tidy(text: str) -> str:
     """Full-width characters as ASCII, one kind of minus sign, no padding."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
+        # Left to NFKC, a power or a footnote mark would become one more digit: 10² as 102.
+        text = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)(?=[⁰¹²³⁴-⁹])", "^", text))
         text = re.sub("[\u200b\ufeff]", "", re.sub("[\u2010-\u2014\u2212]", "-", text))
     return text.strip()
 

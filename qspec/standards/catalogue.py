@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from pathlib import Path
 
 from qspec.errors import InputError
@@ -11,17 +12,28 @@ from qspec.readers.text import keyword
 from qspec.standards.model import Standard
 
 
-def locate(name: PathLike, folder: Path, kind: str) -> Path:
-    """The TOML file that `name` means: a path, or the name of a file in a shipped `folder`."""
+def locate(name: PathLike, folder: Path | tuple[Path, ...], kind: str) -> Path:
+    """The TOML file that `name` means: a path, or any of its names in a shipped `folder`."""
     text = os.fspath(name)
-    known = {file.stem: file for file in folder.glob("*.toml")}
+    folders = folder if isinstance(folder, tuple) else (folder,)
+    known = {file.stem: file for each in folders for file in sorted(each.glob("*.toml"))}
     if keyword(text) in known:
         return known[keyword(text)]
     if text.lower().endswith(".toml") or os.path.isfile(text):  # noqa: PTH113 - never raises
         return Path(text)
+    for file in known.values():
+        content = read_toml(file)
+        titles = (content.get(key) for key in ("english_name", "japanese_name"))
+        if _bare(text) in (_bare(title) for title in titles if title):
+            return file
     near = difflib.get_close_matches(keyword(text), known, n=1)
     hint = f"did you mean {near[0]}?" if near else "see `qspec list`, or give your own TOML file"
     raise InputError(f"there is no {kind} named {text!r}; {hint}")
+
+
+def _bare(title: str) -> str:
+    """An English or Japanese name without the words that only give its grade."""
+    return re.sub("標準品|,?定量用|-for-assay", "", keyword(title))
 
 
 def load_standard(standard: PathLike | Standard) -> Standard:

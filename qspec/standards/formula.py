@@ -11,18 +11,28 @@ from pydantic import AfterValidator
 
 from qspec.readers.text import tidy
 
+MAX_FORMULA_LENGTH = 200
+MAX_BRACKETS = 12
+
+
+def _plain(formula: str) -> str:
+    if len(formula) > MAX_FORMULA_LENGTH or formula.count("(") > MAX_BRACKETS:
+        raise ValueError(f"{formula[:40]!r}... is too long for a formula; give the total counts")
+    text = tidy(formula).replace(" ", "").replace("\u2044", "/")
+    return re.sub(r"[・•⋅∙*+]", "·", text)
+
 
 @cache
 def _atoms(formula: str) -> dict[Any, float]:
     atoms: dict[Any, float] = defaultdict(float)
     # A dot joins the parts of a salt or hydrate, unless it is the point of "0.5H2O".
-    for part in re.split(r"[·・•*+]|(?<![·・•*+.]\d)\.|\.(?!\d)", tidy(formula).replace(" ", "")):
+    for part in re.split(r"·|(?<![·.]\d)\.|\.(?!\d)", _plain(formula)):
         parsed = re.fullmatch(r"(\d+(?:\.\d+)?)?(?:/([1-9]))?([A-Z(][A-Za-z\d()]{0,80})", part)
         try:
             counts = periodictable.formula(parsed[3]).atoms if parsed else None
         except Exception:  # periodictable lets its parser's own errors through
             counts = None
-        if not parsed or not counts:
+        if not parsed or not counts or not all(counts.values()) or not float(parsed[1] or 1):
             raise ValueError(f"{formula!r} is not a formula like C10H10O4 or C17H26ClN.HCl.H2O")
         for atom, count in counts.items():
             atoms[atom] += count * float(parsed[1] or 1) / int(parsed[2] or 1)

@@ -1,0 +1,44 @@
+"""`qspec list` and `qspec show`."""
+
+from typing import Annotated
+
+import typer
+
+from qspec.cli.output import Json, print_json, print_summary
+
+app = typer.Typer()
+
+
+@app.command("list")
+def list_monographs(as_json: Json = False) -> None:
+    """List the reference standards and the dissolution products."""
+    from qspec.monographs import all_products, all_standards
+    from qspec.report.catalogue import index_json, index_summary
+
+    standards, products = all_standards(), all_products()
+    if as_json:
+        print_json(index_json(standards, products))
+    else:
+        print_summary(index_summary(standards, products))
+
+
+@app.command()
+def show(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help="A name from `qspec list` (the Japanese one will do), or your own TOML file.",
+        ),
+    ],
+    as_json: Json = False,
+) -> None:
+    """Show a monograph with every limit that qspec applies."""
+    from qspec.monographs import load_monograph
+    from qspec.report.catalogue import monograph_json, monograph_summary
+
+    monograph = load_monograph(name)
+    if as_json:
+        print_json(monograph_json(monograph))
+    else:
+        print_summary(monograph_summary(monograph))
