@@ -1,0 +1,197 @@
+"""The external-standard assay: amount = M_S × A_T / A_S × factor."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Literal
+
+from qspec.checks import Check, Limit, judge, status_of
+from qspec.chromatography.formulas import require_positive
+from qspec.chromatography.peaks import Injection, Peak, read_peaks, require_comparable
+from qspec.chromatography.runs import RunsLike, suitability_runs
+from qspec.chromatography.suitability import CLAUSE, read_evidence, suitability_checks
+from qspec.errors import InputError
+from qspec.files import PathLike
+from qspec.readers.documents import Model, Positive, read_document
+from qspec.readers.text import keyword
+from qspec.result import JudgedResult
+from qspec.standards.catalogue import locate
+from qspec.standards.chromatography import Suitability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from qspec.report.summary import Summary
+
+METHODS = Path(__file__).parent / "assays"
+
+
+class AssayMethod(Model):
+    """See assays/maoto-extract.toml."""
+
+    format_version: Literal[1] = 1
+    english_name: str
+    japanese_name: str | None = None
+    source: str = ""
+    analyte: str
+    factor: Positive
+    standard_mass: Positive | None = None  # nominal, mg
+    sample_mass: Positive | None = None  # nominal, g
+    wavelength: Positive | None = None  # nm
+    retention_time: Positive | None = None  # nominal, min
+    content: Limit | None = None  # % of the sample's mass
+    suitability: Suitability
+
+
+@dataclass(frozen=True)
+class ExternalStandardAssay(JudgedResult):
+    method: str
+    analyte: str
+    amount_mg: float  # with M_S corrected by the standard's purity, if that was given
+    uncorrected_amount_mg: float
+    content_percent: float | None
+    sample_area: float
+    reference_area: float
+    retention_time: float | None
+    factor: float
+    standard_mass_mg: float
+    standard_purity: float | None
+    sample_mass_g: float | None
+    checks: tuple[Check, ...]
+    _runs: tuple[Injection, ...] = field(repr=False, compare=False)  # the sample's comes first
+
+    def _summary(self) -> Summary:
+        from qspec.report.external_standard import summarise
+
+        return summarise(self)
+
+    def _draw(self, ax: Axes) -> None:
+        from qspec.report.external_standard import draw
+
+        draw(self, ax)
+
+
+def load_method(method: PathLike) -> AssayMethod:
+    text = os.fspath(method)
+    known = [file.stem for file in METHODS.glob("*.toml")]
+    if keyword(text) not in known and not text.lower().endswith(".toml"):
+        raise InputError(
+            f"there is no assay named {text!r}; give {', '.join(known)} or a TOML file"
+        )
+    return read_document(AssayMethod, locate(method, METHODS, "assay"))
+
+
+def external_standard(
+    method: PathLike,
+    sample: PathLike | float,
+    *,
+    reference: PathLike | float | None = None,
+    standard_mass: float,
+    standard_purity: float | None = None,
+    sample_mass: float | None = None,
+    retention_time: float | None = None,
+    channel: str | None = None,
+    vendor_peaks: bool = False,
+    suitability: RunsLike = None,
+) -> ExternalStandardAssay:
+    """Assay a sample solution against the standard solution, `reference`.
+
+    Both are files, or both are areas. Without `reference` the mean of the suitability repeats
+    serves. `standard_mass` is in mg, `standard_purity` in % and `sample_mass` in g. The analyte is
+    the standard solution's largest peak, or the one at `retention_time` (min).
+    """
+    require_positive(
+        standard_mass=standard_mass, sample_mass=sample_mass, retention_time=retention_time
+    )
+    if standard_purity is not None and not 10 <= standard_purity <= 105:
+        raise InputError(f"give the standard's purity in percent, not as {standard_purity:g}")
+    monograph = load_method(method)
+    given = suitability_runs(suitability).reading(channel, vendor_peaks)
+    evidence = read_evidence(monograph.suitability, given, monograph.wavelength)
+
+    def read(path: PathLike) -> Injection:
+        nm = monograph.wavelength
+        return read_peaks(path, channel=channel, wavelength=nm, vendor_peaks=vendor_peaks)
+
+    runs: list[Injection] = []
+    if isinstance(sample, str | os.PathLike) and isinstance(reference, str | os.PathLike | None):
+        runs = [read(sample), *([read(reference)] if reference else evidence.repeats)]
+        at = retention_time or evidence.times.get(keyword(monograph.suitability.analyte))
+        unknown, *known = _analyte_peaks(runs, monograph, at)
+        evidence = replace(evidence, performance=evidence.performance or runs[1])
+    elif isinstance(sample, int | float) and isinstance(reference, int | float):
+        require_positive(sample_area=sample, reference_area=reference)
+        unknown, known = Peak(None, sample), [Peak(retention_time, reference)]
+    else:
+        raise InputError("give the sample and the reference both as files or both as areas")
+    reference_area = fmean(peak.area for peak in known)
+    uncorrected = standard_mass * unknown.area / reference_area * monograph.factor
+    amount = uncorrected * (standard_purity or 100) / 100
+    content = amount / (10 * sample_mass) if sample_mass else None
+    analyte = known[0] if runs or retention_time else None
+    checks = _weighing_checks(monograph, standard_mass, sample_mass, content)
+    checks += suitability_checks(monograph.suitability, evidence, analyte)
+    return ExternalStandardAssay(
+        method=monograph.english_name,
+        analyte=monograph.analyte,
+        amount_mg=amount,
+        uncorrected_amount_mg=uncorrected,
+        content_percent=content,
+        sample_area=unknown.area,
+        reference_area=reference_area,
+        retention_time=unknown.retention_time,
+        factor=monograph.factor,
+        standard_mass_mg=standard_mass,
+        standard_purity=standard_purity,
+        sample_mass_g=sample_mass,
+        checks=tuple(checks),
+        _runs=tuple(runs[:2]),
+    )
+
+
+def _analyte_peaks(runs: list[Injection], monograph: AssayMethod, at: float | None) -> list[Peak]:
+    """The analyte's peak in the sample, then in each injection of the standard solution."""
+    if len(runs) < 2:
+        raise InputError("give the standard solution as the reference, or as the repeats")
+    require_comparable(runs)
+    first, nominal = runs[1], monograph.retention_time
+    if nominal:  # which keeps a large solvent peak from being taken for the analyte
+        timely = [p for p in first.peaks if 0.5 < (p.retention_time or nominal) / nominal < 2]
+        first = replace(first, peaks=tuple(timely))
+    model = runs[1].near(at) if at else runs[1].named(monograph.analyte) or first.largest()
+    if model is None:
+        raise InputError(f"has no peak of {monograph.analyte}; give its time", first.source)
+    peaks = []
+    for run in runs:
+        peak = run.counterpart(model)
+        if peak is None or peak.warning or peak.area <= 0:
+            cause = peak.warning if peak and peak.warning else "it is not where the standard's is"
+            raise InputError(f"the peak of {monograph.analyte} is unusable: {cause}", run.source)
+        peaks.append(peak)
+    return peaks
+
+
+def _weighing_checks(
+    monograph: AssayMethod, standard_mass: float, sample_mass: float | None, content: float | None
+) -> list[Check]:
+    checks = []
+    if nominal := monograph.standard_mass:
+        about = abs(Decimal(str(standard_mass)) / Decimal(str(nominal)) - 1) <= Decimal("0.1")
+        title, limit = "Mass of the standard", f"{0.9 * nominal:g} to {1.1 * nominal:g}"
+        status, clause = status_of(about), "JP General Notices"
+        checks.append(Check("standard-mass", title, status, standard_mass, limit, "mg", clause))
+    # A viscous extract is weighed by its dry substance, so only a slip of the unit is caught.
+    if sample_mass and monograph.sample_mass and not 0.1 < sample_mass / monograph.sample_mass < 10:
+        raise InputError(
+            f"give the sample's mass in g: the method takes {monograph.sample_mass:g} g"
+        )
+    if limits := monograph.content:
+        note = "" if content else "the sample's mass was not given"
+        checks.append(
+            judge("content", "Content", content, limits, unit="%", clause=CLAUSE, note=note)
+        )
+    return checks

@@ -1,0 +1,251 @@
+"""`qspec chromatogram`: the peaks of one or more injections, with the figures of JP 2.00."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+from qspec.chromatography import formulas
+from qspec.chromatography.noise import read_blank, signal_to_noise
+from qspec.chromatography.override import Span
+from qspec.chromatography.peaks import (
+    Injection,
+    Peak,
+    injection_of,
+    require_comparable,
+    require_distinct,
+    resolution_between,
+)
+from qspec.errors import InputError
+from qspec.files import PathLike
+from qspec.readers.chromatogram import read_channels, select_channel, trace_at
+from qspec.readers.trace import Channel, Trace
+from qspec.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from qspec.report.summary import Summary
+
+MAX_FILES = 100
+
+
+@dataclass(frozen=True)
+class PeakFigures(Peak):
+    """A peak with the figures that need more than its own shape. None: an input is missing."""
+
+    area_percent: float | None = None
+    plate_height_um: float | None = None
+    reduced_plate_height: float | None = None
+    signal_to_noise: float | None = None
+    retention_factor: float | None = None
+    retention_volume_ml: float | None = None
+    separation_factor: float | None = None  # to the peak before
+    relative_retention: float | None = None  # r, with the hold-up time
+    relative_retention_time: float | None = None  # r_G, without it
+
+
+@dataclass(frozen=True)
+class Repeatability:
+    """A peak of the first injection that is found in all the others. RSDs are in percent."""
+
+    name: str
+    retention_time: float | None
+    areas: tuple[float, ...]
+    mean_area: float
+    area_rsd: float
+    retention_time_rsd: float | None
+
+
+@dataclass(frozen=True)
+class Chromatogram(Result):
+    """The first injection; of several, `injections` holds all and `repeatability` their RSDs."""
+
+    source: Path
+    channel: str
+    integration: str
+    unit: str
+    start_min: float | None
+    end_min: float | None
+    peaks: tuple[PeakFigures, ...]
+    notes: tuple[str, ...]
+    injections: tuple[Chromatogram, ...] = field(default=(), repr=False)
+    repeatability: tuple[Repeatability, ...] = ()
+    _trace: Trace | None = field(default=None, repr=False, compare=False)
+
+    def _summary(self) -> Summary:
+        from qspec.report.chromatogram import summarise
+
+        return summarise(self)
+
+    def _draw(self, ax: Axes) -> None:
+        from qspec.report.chromatogram import draw
+
+        draw(self, ax)
+
+
+@dataclass(frozen=True)
+class _Conditions:
+    gradient: bool
+    hold_up_time: float | None
+    reference_time: float | None
+    flow: float | None
+    column_length: float | None
+    particle_size: float | None
+
+
+def chromatogram(
+    files: PathLike | Sequence[PathLike],
+    *,
+    channel: str | None = None,
+    vendor_peaks: bool = False,
+    ranges: Sequence[Span] = (),
+    baselines: Sequence[Span] = (),
+    window: Span | None = None,
+    min_area_percent: float | None = None,
+    blank: PathLike | None = None,
+    gradient: bool = False,
+    hold_up_time: float | None = None,
+    reference_time: float | None = None,
+    flow: float | None = None,
+    column_length: float | None = None,
+    particle_size: float | None = None,
+) -> Chromatogram:
+    """Find and measure the peaks of a file, or of repeat injections.
+
+    Times are in minutes, `flow` in mL/min, `column_length` in mm and `particle_size` in µm.
+    `ranges` are integrated as single peaks and `baselines` drawn straight, in place of the
+    automatic ones. Only peaks in `window`, of `min_area_percent` of the largest or more, are kept.
+    """
+    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    if not 0 < len(paths) <= MAX_FILES:
+        raise InputError(f"give 1 to {MAX_FILES} files")
+    conditions = _Conditions(
+        gradient, hold_up_time, reference_time, flow, column_length, particle_size
+    )
+    formulas.require_positive(
+        min_area_percent=min_area_percent,
+        **{name: value for name, value in vars(conditions).items() if name != "gradient"},
+    )
+    runs = [
+        injection_of(each, path, vendor_peaks=vendor_peaks, ranges=ranges, baselines=baselines)
+        for path in paths
+        for each in _channels(path, channel)
+    ]
+    require_distinct(runs)
+    require_comparable(runs)
+    runs = [_selected(run, window, min_area_percent) for run in runs]
+    noise = read_blank(blank, channel, runs[0]) if blank else None
+    results = tuple(_with_figures(run, conditions, noise) for run in runs)
+    if len(results) == 1:
+        return results[0]
+    return replace(results[0], injections=results, repeatability=_repeatability(runs))
+
+
+def _channels(path: PathLike, wanted: str | None) -> list[Channel]:
+    """Unlike a test, a look at a file may start from its first channel."""
+    channels = read_channels(path)
+    first = channels[0]
+    if first.is_injection:
+        return channels
+    if wanted is not None:
+        return [select_channel(channels, wanted, path)]
+    if first.matrix:
+        note = "This is the mean of all wavelengths; choose one as the channel."
+        return [Channel("mean", trace_at(first.matrix, None, path), notes=(note,))]
+    others = ", ".join(channel.name for channel in channels[1:20])
+    notes = (f"This is the file's first channel; it also holds {others}.",) if others else ()
+    return [replace(first, notes=first.notes + notes)]
+
+
+def _selected(run: Injection, window: Span | None, min_area_percent: float | None) -> Injection:
+    if window and not abs(window[1] - window[0]) > 0:
+        raise InputError("a window needs two different times")
+    inside = [
+        peak
+        for peak in run.peaks
+        if not window or min(window) <= (peak.retention_time or 0) <= max(window)
+    ]
+    least = (min_area_percent or 0) / 100 * max((peak.area for peak in inside), default=0)
+    kept: list[Peak] = []
+    for before, peak in zip((None, *run.peaks), run.peaks, strict=False):
+        if peak in inside and (peak.area >= least or not min_area_percent):
+            same = before is not None and kept and kept[-1].retention_time == before.retention_time
+            if not same and before is not None:
+                resolution = resolution_between(kept[-1], peak) if kept else None
+                peak = replace(peak, resolution=resolution, peak_to_valley=None)
+            kept.append(peak)
+    return replace(run, peaks=tuple(kept))
+
+
+def _with_figures(run: Injection, given: _Conditions, blank: Trace | None) -> Chromatogram:
+    reference = run.near(given.reference_time) if given.reference_time else run.largest()
+    if given.reference_time and reference is None:
+        raise InputError(f"has no peak at {given.reference_time:g} min to refer to", run.source)
+    total = sum(peak.area for peak in run.peaks)
+    peaks = []
+    for before, peak in zip((None, *run.peaks), run.peaks, strict=False):
+        peak = replace(peak, plates=None) if given.gradient else peak
+        peaks.append(
+            PeakFigures(
+                **vars(peak),
+                area_percent=100 * peak.area / total if total > 0 else None,
+                signal_to_noise=signal_to_noise(peak, blank) if blank else None,
+                **_efficiency(peak, given),
+                **_retention(peak, before, reference, given),
+            )
+        )
+    start, end = map(float, run._trace.time_min[[0, -1]]) if run._trace else (None, None)
+    notes = run.notes + (("A gradient run has no plate count (JP 2.00).",) * given.gradient)
+    facts = (run.source, run.channel, run.integration, run.unit, start, end)
+    return Chromatogram(*facts, tuple(peaks), notes, _trace=run._trace)
+
+
+def _efficiency(peak: Peak, given: _Conditions) -> dict[str, Any]:
+    if not (peak.plates and given.column_length):
+        return {}
+    height = formulas.plate_height(given.column_length, peak.plates)
+    figures = {"plate_height_um": height}
+    if given.particle_size:
+        figures["reduced_plate_height"] = formulas.reduced_plate_height(height, given.particle_size)
+    return figures
+
+
+def _retention(
+    peak: Peak, before: Peak | None, reference: Peak | None, given: _Conditions
+) -> dict[str, Any]:
+    time, earlier, standard = ((p and p.retention_time) or 0 for p in (peak, before, reference))
+    hold_up, figures = given.hold_up_time, {}
+    if time > 0 and given.flow:
+        figures["retention_volume_ml"] = formulas.retention_volume(time, given.flow)
+    if time > 0 and standard > 0:
+        figures["relative_retention_time"] = formulas.relative_retention(time, standard)
+    if hold_up and time >= hold_up:
+        figures["retention_factor"] = formulas.retention_factor(time, hold_up)
+        if earlier > hold_up:
+            figures["separation_factor"] = formulas.separation_factor(earlier, time, hold_up)
+        if standard > hold_up:
+            figures["relative_retention"] = formulas.relative_retention(time, standard, hold_up)
+    return figures
+
+
+def _repeatability(runs: Sequence[Injection]) -> tuple[Repeatability, ...]:
+    rsd, rows = formulas.relative_standard_deviation, []
+    for peak in runs[0].peaks:
+        # A match must hold both ways, or a speck would borrow the areas of its neighbour.
+        found = [run.counterpart(peak) for run in runs]
+        same = [p for p in found if p and p.area > 0 and runs[0].counterpart(p) is peak]
+        if len(same) == len(runs):
+            areas = tuple(p.area for p in same)
+            times = [p.retention_time or 0 for p in same]
+            spread = rsd(times) if min(times) > 0 else None
+            rows.append(
+                Repeatability(
+                    peak.name, peak.retention_time, areas, fmean(areas), rsd(areas), spread
+                )
+            )
+    return tuple(rows)

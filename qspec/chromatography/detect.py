@@ -1,0 +1,124 @@
+"""Finding peaks and their limits. Widths and positions are in samples."""
+
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.signal import find_peaks, peak_widths
+
+from qspec.chromatography import baseline as base
+from qspec.chromatography.regions import DETECTION, Apex, Extent, Region, draw_baselines
+from qspec.readers.trace import MAX_PEAKS, Array, Trace
+
+_FLAT = 3e-4  # a flank ends where it falls by less than this share of the height per half width
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    regions: list[Region]
+    signal: Array = field(repr=False)  # without spikes and negative peaks
+    spikes: int
+
+
+def detect(trace: Trace) -> Detection:
+    noise = base.noise_level(trace.signal, 20)
+    signal, spikes = base.despiked(trace.signal, noise)
+    origin = trace.time_min[0] / trace.step_min
+    main = _leaders(_apexes(signal, 1.0, noise), origin)
+    narrow = min((apex.width for apex in main), default=len(signal) / 100)
+    noise, sigma = base.noise_level(signal, 2 * narrow), narrow / 10
+    signal = base.without_dips(signal, sigma, noise)
+    maxima = _apexes(signal, sigma, noise)
+    apexes = _credible(maxima, signal, main, origin)
+    swells = set(maxima) - set(apexes)
+    spans = [apex.span for apex in apexes]
+    tallest = max((apex.prominence for apex in apexes), default=0)
+    widest = max([narrow, *(a.width for a in apexes if a.prominence > 0.01 * tallest)])
+    for _ in range(2):  # peaks that the drift hid the first time are left out of it the second
+        drift = base.drift(signal, base.outside(len(signal), spans), widest)
+        level = signal - drift
+        maxima = [a for a in _apexes(level, sigma, noise) if not _left_over(a, swells, narrow)]
+        apexes = _credible(maxima, signal, main, origin)
+        free = base.outside(len(signal), [(a.left - a.width, a.right + a.width) for a in apexes])
+        rest = np.where(free, level, np.nan)
+        apexes = [a for a in apexes if a.prominence > DETECTION * base.wander(rest, a.width)]
+        extents = _extents(level, apexes, sigma, noise)
+        spans = [(extent.start, extent.end) for extent in extents]
+    regions = draw_baselines(extents, level, base.smoothed(level, sigma), noise)
+    regions = [replace(r, baseline=r.baseline + drift[r.samples]) for r in regions]
+    return Detection(sorted(regions, key=lambda region: region.start), signal, spikes)
+
+
+def _apexes(signal: Array, sigma: float, noise: float) -> list[Apex]:
+    smooth = base.smoothed(signal, sigma)
+    found, facts = find_peaks(smooth, prominence=DETECTION * noise, wlen=50_001)
+    bases = (facts["prominences"], facts["left_bases"], facts["right_bases"])
+    _, _, left, right = peak_widths(smooth, found, prominence_data=bases)
+    apexes = [Apex(int(a), *rest) for a, *rest in zip(found, bases[0], left, right, strict=True)]
+    return sorted(sorted(apexes, key=lambda apex: -apex.prominence)[: MAX_PEAKS + 1])
+
+
+def _leaders(apexes: list[Apex], origin: float) -> list[Apex]:
+    """The few tallest maxima that are narrow enough to be peaks, tallest last."""
+    sharp = [apex for apex in apexes if apex.width < 0.25 * (origin + apex.at)]  # 90 plates
+    tallest = sorted(sharp or apexes, key=lambda apex: apex.prominence)[-5:]
+    return [apex for apex in tallest if apex.prominence > 0.02 * tallest[-1].prominence]
+
+
+def _credible(apexes: list[Apex], signal: Array, main: list[Apex], origin: float) -> list[Apex]:
+    """Without the swells of the baseline: broad maxima no taller than the baseline's own bends."""
+    if not main or not apexes:
+        return apexes
+    model = max(main, key=lambda apex: apex.prominence / apex.width)
+
+    def broad(apex: Apex) -> bool:
+        later = (origin + apex.at) / max(origin + model.at, 1)  # peaks broaden as they are retained
+        tall = apex.prominence > 0.1 * model.prominence
+        return apex.width > 2.5 * model.width * (max(1, later) if tall else 1)
+
+    kept = [apex for apex in apexes if not broad(apex)]
+    for apex in sorted(filter(broad, apexes), key=lambda apex: -apex.prominence / apex.width)[:100]:
+        if apex.width < min(0.3 * (origin + apex.at), len(signal) / 5):
+            free = base.outside(len(signal), [peak.span for peak in kept])
+            if apex.prominence > 4 * base.wander(base.bridged(signal, free), apex.width):
+                kept.append(apex)
+    return sorted(kept)
+
+
+def _left_over(apex: Apex, swells: set[Apex], narrow: float) -> bool:
+    """What remains of a swell, such as the turn of a gradient, once the drift is taken off."""
+    return apex.width > 5 * narrow and any(abs(apex.at - s.at) < apex.width / 2 for s in swells)
+
+
+def _extents(level: Array, apexes: list[Apex], sigma: float, noise: float) -> list[Extent]:
+    if not apexes:
+        return []
+    smooth = base.smoothed(level, sigma)
+    valleys = [a.at + int(smooth[a.at : b.at].argmin()) for a, b in pairwise(apexes)]
+    bounds = [0, *valleys, len(level) - 1]
+    extents = []
+    for apex, (low, high) in zip(apexes, pairwise(bounds), strict=True):
+        front, front_open = _flank(level[low : apex.at + 1][::-1], apex.at - apex.left, apex, noise)
+        tail, tail_open = _flank(level[apex.at : high + 1], apex.right - apex.at, apex, noise)
+        cut = (front_open and low == 0) or (tail_open and high == len(level) - 1)
+        extents.append(Extent(apex, apex.at - front, apex.at + tail, cut))
+    return extents
+
+
+def _flank(values: Array, half: float, apex: Apex, noise: float) -> tuple[int, bool]:
+    """How far a flank runs from its apex at sample 0, and whether it is still steep at the end."""
+    values = values[: int(40 * apex.width) + 2]
+    last, lag = len(values) - 1, max(1, round(apex.width / 2))
+    if last <= half + lag:
+        return last, True
+    smooth = base.smoothed(values, lag / 4)
+    fall = smooth[:-lag] - smooth[lag:]
+    ended = fall < max(_FLAT * apex.prominence, 0.5 * noise)
+    # A gentle fall that goes on at the same rate is the baseline's, not the peak's.
+    now, soon, later = fall[: -2 * lag], fall[lag:-lag], fall[2 * lag :]
+    steady = np.maximum(np.abs(soon - now), np.abs(later - now)) < 0.25 * now
+    ended[: len(now)] |= steady & (now < 0.01 * apex.prominence)
+    flat = np.flatnonzero(ended[int(half) :])
+    if not len(flat):
+        return last, bool(fall[-1] > 0.005 * apex.prominence + 3 * noise)
+    return min(int(half) + int(flat[0]) + lag, last), False

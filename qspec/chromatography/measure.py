@@ -1,0 +1,56 @@
+"""The size and shape of one peak, read between the samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.signal import savgol_filter
+
+from qspec.readers.trace import Array
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Times in minutes. A pair of crossings is None where a neighbour hides that level."""
+
+    apex: float
+    height: float
+    half: tuple[float, float] | None  # at half height
+    foot: tuple[float, float] | None  # at one twentieth of the height
+    flat_top: bool
+
+
+def measure_shape(time: Array, net: Array, raw: Array) -> Shape:
+    """`net` is the signal above the baseline, and `raw` the signal as recorded."""
+    top = int(net.argmax())
+    below = np.flatnonzero(net < net[top] / 2) - top
+    sides = [-below[below < 0].max(initial=-top), below[below > 0].min(initial=len(net) - top)]
+    # A quartic over little more than the top of the peak takes off noise but not height.
+    window = min(int(1.5 * min(sides)), len(net) - 1, 1001) | 1
+    smooth = savgol_filter(net, window, 4) if window > 5 else net
+    spline = CubicSpline(time, smooth)
+    top = int(smooth.argmax())
+    near = np.linspace(time[max(top - 1, 0)], time[min(top + 1, len(time) - 1)], 401)
+    apex = float(near[spline(near).argmax()])
+    height = float(spline(apex))
+
+    def crossings(share: float) -> tuple[float, float] | None:
+        times = spline.solve(share * height, extrapolate=False)
+        before, after = times[times < apex], times[times > apex]
+        if height <= 0 or not (len(before) and len(after)):
+            return None
+        reach = (after[0] - before[-1]) / 10
+        return _middle(before[::-1], reach), _middle(after, reach)
+
+    return Shape(apex, height, crossings(0.5), crossings(0.05), _is_clipped(raw, sum(sides)))
+
+
+def _middle(crossings: Array, reach: float) -> float:
+    """Noise may cross a level several times; the innermost crossing alone would be too narrow."""
+    return float(np.median(crossings[np.abs(crossings - crossings[0]) <= reach]))
+
+
+def _is_clipped(raw: Array, width: int) -> bool:
+    steps = np.diff(np.unique(raw))
+    fine = len(steps) > 0 and np.ptp(raw) > 500 * steps.min()
+    return bool(fine and np.sum(raw >= raw.max() - 2e-4 * np.ptp(raw)) >= max(3, 0.12 * width))

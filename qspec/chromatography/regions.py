@@ -1,0 +1,185 @@
+"""Baselines under peaks, and the division of peaks that share one. Positions are in samples."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from qspec.chromatography.baseline import lower_hull
+from qspec.readers.trace import Array
+
+Separation = Literal["baseline", "valley", "skimmed", "manual"]
+
+DETECTION = 6  # a peak stands this many standard deviations of the noise above its surroundings
+_RIDER = 0.1  # a peak below this share of its neighbour's height may be skimmed off it
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A peak's samples from `start` to `end`, inclusive, and the baseline under them."""
+
+    start: int
+    end: int
+    baseline: Array = field(repr=False)
+    separation: Separation = "baseline"
+    cut: bool = False  # the record begins or ends on the peak
+
+    @property
+    def samples(self) -> slice:
+        return slice(self.start, self.end + 1)
+
+
+class Apex(NamedTuple):
+    at: int
+    prominence: float
+    left: float  # where half the prominence is crossed
+    right: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Where the peak probably starts and ends, before its limits are known."""
+        return self.at - 4 * (self.at - self.left), self.at + 6 * (self.right - self.at)
+
+
+class Extent(NamedTuple):
+    apex: Apex
+    start: int
+    end: int
+    cut: bool
+
+
+def draw_baselines(
+    extents: list[Extent], level: Array, smooth: Array, noise: float
+) -> list[Region]:
+    """`level` is the signal without its drift, and `smooth` the same with less noise."""
+    clusters, groups = [], _touching(extents, smooth)
+    while groups:
+        group = groups.pop()
+        if parting := _parting(group, smooth, noise):
+            groups += [group[:parting], group[parting:]]
+        else:
+            clusters.append(group)
+    return [region for cluster in clusters for region in _divide(cluster, level, smooth, noise)]
+
+
+def _touching(extents: list[Extent], smooth: Array) -> list[list[Extent]]:
+    groups: list[list[Extent]] = []
+    for extent in extents:
+        last = groups[-1][-1] if groups else None
+        if last and extent.start - last.end <= min(last.apex.width, extent.apex.width) / 2:
+            valley = last.end + int(smooth[last.end : extent.start + 1].argmin())
+            groups[-1][-1] = last._replace(end=valley)
+            groups[-1].append(extent._replace(start=valley))
+        else:
+            groups.append([extent])
+    return groups
+
+
+def _parting(group: list[Extent], smooth: Array, noise: float) -> int | None:
+    """The peak before which the baseline meets the signal, if it does within the group."""
+    if len(group) < 2:
+        return None
+    valleys, ends = np.array([extent.end for extent in group[:-1]]), [group[0].start, group[-1].end]
+    above = smooth[valleys] - np.interp(valleys, ends, smooth[ends])
+    if above.min() < 2 * noise:
+        return 1 + int(above.argmin())
+    # A valley higher than even Lorentzian flanks could make it is a swell of the baseline.
+    at, height, left, right = np.array([extent.apex for extent in group]).T
+    overlap = (height / (1 + (2 * (valleys[:, None] - at) / (right - left)) ** 2)).sum(axis=1)
+    return 1 + int((above / overlap).argmax()) if np.any(above > 2 * overlap) else None
+
+
+def _divide(cluster: list[Extent], level: Array, smooth: Array, noise: float) -> list[Region]:
+    """Perpendiculars at the valleys; small peaks on a flank are skimmed off it (JP 2.00)."""
+    start, end = cluster[0].start, cluster[-1].end
+    ends = [
+        _level_at(level, start, cluster[0].apex.width),
+        _level_at(level, end, cluster[-1].apex.width),
+    ]
+    if (cluster[0].cut and ends[0] > ends[1]) or (cluster[-1].cut and ends[1] > ends[0]):
+        ends = [min(ends)] * 2
+    line = np.interp(np.arange(end + 1), (start, end), ends)
+    net = smooth[: end + 1] - line
+    owners = _without_riders(cluster, net)
+    regions = []
+    for extent in owners:
+        if net[extent.apex.at] > (DETECTION - 1) * noise and extent.end - extent.start > 2:
+            under = line[extent.start : extent.end + 1]
+            separation: Separation = "valley" if len(owners) > 1 else "baseline"
+            regions.append(Region(extent.start, extent.end, under, separation, extent.cut))
+            regions += _riders(extent, net, line, noise)
+    return regions
+
+
+def _level_at(level: Array, at: int, width: float) -> float:
+    reach = min(int(width / 4), at, len(level) - 1 - at)
+    return float(level[at - reach : at + reach + 1].mean())
+
+
+def _without_riders(cluster: list[Extent], net: Array) -> list[Extent]:
+    """Give each small peak that sits well up a large one's flank to the large one."""
+
+    def rides(small: Extent, large: Extent, valley: int) -> bool:
+        height = net[small.apex.at]
+        # On a flank that falls steeply, a perpendicular is far nearer the true area than a skim.
+        step = max(small.apex.width, 0.7 * large.apex.width) * np.sign(large.apex.at - valley)
+        gentle = net[np.clip(valley + int(step), 0, len(net) - 1)] < 4 * net[valley]
+        return bool(gentle and 0.3 * height < net[valley] and height < _RIDER * net[large.apex.at])
+
+    owners: list[Extent] = []
+    for extent in cluster:
+        while owners and rides(owners[-1], extent, extent.start):
+            extent = extent._replace(start=owners.pop().start)
+        if owners and rides(extent, owners[-1], extent.start):
+            owners[-1] = owners[-1]._replace(end=extent.end)
+        else:
+            owners.append(extent)
+    return owners
+
+
+def _riders(parent: Extent, net: Array, line: Array, noise: float) -> list[Region]:
+    """Bumps and shoulders on the flanks, which would otherwise be hollow all the way down."""
+    apex, regions = parent.apex.at, []
+    for outward in (np.arange(apex, parent.start - 1, -1), np.arange(apex, parent.end + 1)):
+        flank = np.sort(outward[np.maximum.accumulate(net[outward] < 0.6 * net[apex])])
+        values, taken = net[flank], 0
+        bumps = [
+            (a, b)
+            for a, b in pairwise(lower_hull(values))
+            if a + 4 < b and _is_bump(values[a : b + 1], max(DETECTION * noise, 2e-4 * net[apex]))
+        ]
+        for (a, b), (following, _) in pairwise([*bumps, (len(values) - 1, 0)]):
+            room = max(taken, a - (b - a) // 2), min(following, b + (b - a) // 2)
+            start, skim = _skim(values, (a, b), room, net[apex])
+            taken = start + len(skim) - 1
+            under = skim + line[flank[start : taken + 1]]
+            regions.append(Region(int(flank[start]), int(flank[taken]), under, "skimmed"))
+    return regions
+
+
+def _is_bump(values: Array, least: float) -> bool:
+    bump = values - np.linspace(values[0], values[-1], len(values))
+    return bool(bump.max() > max(least, 0.05 * values[bump.argmax()]))
+
+
+def _skim(
+    flank: Array, bump: tuple[int, int], room: tuple[int, int], height: float
+) -> tuple[int, Array]:
+    """The tangent under a bump, curved like the foot of a peak: a straight one cuts area off.
+
+    The cube root of a flank is nearly straight, and still hollow below a fifth of the height.
+    """
+    a, b = bump
+    if flank[room[0] : room[1] + 1].max() > 0.2 * height:
+        return a, np.linspace(flank[a], flank[b], b - a + 1)
+    top = a + int((flank[a : b + 1] - np.linspace(flank[a], flank[b], b - a + 1)).argmax())
+    values = flank[room[0] : room[1] + 1]
+    offset = 0.02 * abs(flank[top]) - min(values.min(), 0)
+    roots = np.cbrt(values + offset)
+    start, end = next((i, j) for i, j in pairwise(lower_hull(roots)) if j >= top - room[0])
+    return room[0] + start, np.linspace(roots[start], roots[end], end - start + 1) ** 3 - offset

@@ -1,0 +1,233 @@
+"""System suitability: a monograph's limits and the injections in, checks out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from statistics import fmean
+
+from qspec.checks import Check, Limit, judge, status_of
+from qspec.chromatography.formulas import relative_standard_deviation
+from qspec.chromatography.noise import read_blank, signal_to_noise
+from qspec.chromatography.peaks import (
+    Injection,
+    Peak,
+    read_injections,
+    require_comparable,
+    resolution_between,
+)
+from qspec.chromatography.runs import RunsLike, SuitabilityRuns, suitability_runs
+from qspec.errors import InputError
+from qspec.readers.text import keyword
+from qspec.readers.trace import Trace
+from qspec.standards.chromatography import Suitability
+
+CLAUSE = "JP 2.01"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The suitability runs, integrated. `times` names peaks by their retention in minutes."""
+
+    performance: Injection | None
+    repeats: Sequence[Injection]
+    detection: Injection | None
+    blank: Trace | None
+    times: Mapping[str, float]
+
+
+def judge_suitability(limits: Suitability, runs: RunsLike = None) -> tuple[Check, ...]:
+    """One check for each limit; a limit whose injections are missing is `unknown`."""
+    return suitability_checks(limits, read_evidence(limits, suitability_runs(runs)))
+
+
+def read_evidence(
+    limits: Suitability | None, runs: SuitabilityRuns, wavelength: float | None = None
+) -> Evidence:
+    """`wavelength` is the monograph's, in nm, for files that hold a matrix."""
+
+    def read(*paths: Path | None) -> list[Injection]:
+        return read_injections(
+            [path for path in paths if path],
+            channel=runs.channel,
+            wavelength=wavelength,
+            vendor_peaks=runs.vendor_peaks,
+        )
+
+    names = [limits.analyte, *limits.elution_order] if limits else []
+    times = {keyword(name): time for name, time in runs.retention_times.items()}
+    if limits and not (limits.peak or limits.elution_order) and len(times) == 1:
+        times = {keyword(limits.analyte): next(iter(times.values()))}
+    if limits and (unknown := sorted(times.keys() - set(map(keyword, names)))):
+        known = ", ".join(dict.fromkeys(names))
+        raise InputError(f"the method has no peak named {unknown[0]!r}; its peaks are: {known}")
+    repeats, detection = read(*runs.repeats), next(iter(read(runs.detection)), None)
+    performance = next(iter(read(runs.performance) or repeats), None)
+    blank = read_blank(runs.blank, runs.channel, detection) if runs.blank and detection else None
+    return Evidence(performance, repeats, detection, blank, times)
+
+
+def suitability_checks(
+    limits: Suitability, evidence: Evidence, analyte: Peak | None = None
+) -> tuple[Check, ...]:
+    """`analyte` is the analyte's peak in another injection, if the caller knows it."""
+    peaks, identified = _identify(limits, evidence, analyte)
+    main = peaks.get(keyword(limits.analyte))
+    checks = [
+        *_performance(limits, evidence.performance, main),
+        *_separation(limits, evidence, peaks, identified),
+        *_detection(limits, evidence, main),
+    ]
+    if limits.repeatability:
+        checks.append(_repeatability("", limits.repeatability, limits, evidence, main))
+    for name, limit in limits.repeatability_of.items():
+        checks.append(_repeatability(name, limit, limits, evidence, peaks.get(keyword(name))))
+    return tuple(replace(check, clause=CLAUSE) for check in checks)
+
+
+def _identify(
+    limits: Suitability, evidence: Evidence, analyte: Peak | None
+) -> tuple[dict[str, Peak | None], bool]:
+    """Each name's peak in the performance run, and whether evidence settles which is which."""
+    run, own = evidence.performance, keyword(limits.analyte)
+    names = [keyword(name) for name in limits.elution_order] or [own]
+    if run is None:
+        return {}, False
+    peaks: dict[str, Peak | None] = {}
+    for name in names:
+        if name in evidence.times:
+            peaks[name] = run.near(evidence.times[name])
+        elif peak := run.named(name):
+            peaks[name] = peak
+    by_size = sorted(run.peaks, key=lambda peak: -peak.area)
+    analyte = analyte or _injected_alone(limits, evidence, by_size[: len(names)])
+    if own not in peaks and analyte:
+        peaks[own] = run.counterpart(analyte)
+    unnamed = [name for name in names if name not in peaks]
+    # A speck on the baseline must not stand in for a peak that is missing or merged.
+    rest = [p for p in by_size if p not in peaks.values() and p.area > 0.02 * by_size[0].area]
+    if len(rest) >= len(unnamed):
+        in_order = sorted(rest[: len(unnamed)], key=lambda peak: peak.retention_time or 0)
+        peaks.update(zip(unnamed, in_order, strict=True))
+    return peaks, len(unnamed) <= 1
+
+
+def _injected_alone(limits: Suitability, evidence: Evidence, mixture: list[Peak]) -> Peak | None:
+    """The analyte's peak, if the repeats hold it without the other peaks of the mixture."""
+    if not evidence.repeats or evidence.repeats[0] is evidence.performance:
+        return None
+    first = evidence.repeats[0]
+    if not limits.elution_order:
+        return first.named(limits.analyte) or first.largest()
+    found = [peak for peak in map(first.counterpart, mixture) if peak]
+    present = [peak for peak in found if peak.area > 0.02 * max(other.area for other in found)]
+    return present[0] if len(present) == 1 and not limits.repeatability_of else None
+
+
+def _about(peak: Peak | None, run: Injection | None, missing: str) -> str:
+    if run is None:
+        return missing
+    if peak is None:
+        return f"the peak was not found in {run.source.name}"
+    at = f"peak at {peak.retention_time:.2f} min" if peak.retention_time else peak.name
+    return f"{at}: {peak.warning}" if peak.warning else at
+
+
+def _performance(limits: Suitability, run: Injection | None, peak: Peak | None) -> Iterator[Check]:
+    for id, title, limit in (
+        ("plates", "Theoretical plates", limits.plates),
+        ("symmetry", "Symmetry factor", limits.symmetry),
+    ):
+        if limit:
+            value = getattr(peak, id) if peak and not peak.warning else None
+            note = _about(peak, run, "no performance run was given")
+            if run and peak and value is None and not peak.warning:
+                note += ": not listed" if run.integration == "table" else ": overlapped by another"
+            yield judge(id, title, value, limit, note=note)
+
+
+def _separation(
+    limits: Suitability, evidence: Evidence, peaks: Mapping[str, Peak | None], identified: bool
+) -> Iterator[Check]:
+    if not limits.elution_order:
+        return
+    run = evidence.performance
+    found = [p for name in limits.elution_order if (p := peaks.get(keyword(name)))]
+    times = [peak.retention_time for peak in found if peak.retention_time]
+    complete = len(set(times)) == len(limits.elution_order)
+    order = value = None
+    if run is None or not complete:
+        note = "the peaks were not all found apart" if run else "no performance run was given"
+        order_note = note
+    else:
+        note = "peaks at " + " and ".join(f"{time:.2f}" for time in sorted(times)) + " min"
+        order_note = note if identified else "name the peaks by their retention times"
+        if identified:
+            order = ", ".join(n for _, n in sorted(zip(times, limits.elution_order, strict=True)))
+        values = [_resolution(run, *pair) for pair in pairwise(found)]
+        if None in values or any(peak.warning for peak in found):
+            note += ": a width at half height is unknown"
+        else:
+            value = min(filter(None, values))
+    status = status_of(None if order is None else times == sorted(times))
+    wanted, declared = ", ".join(limits.elution_order), bool(evidence.times)
+    yield Check(
+        "elution-order", "Elution order", status, order, wanted, note=order_note, declared=declared
+    )
+    if limits.resolution:
+        yield judge("resolution", "Resolution", value, limits.resolution, note=note)
+
+
+def _resolution(run: Injection, first: Peak, second: Peak) -> float | None:
+    early, late = sorted((run.peaks.index(first), run.peaks.index(second)))
+    listed = run.peaks[late].resolution if late == early + 1 else None
+    return resolution_between(first, second) or listed
+
+
+def _areas(evidence: Evidence, peak: Peak | None) -> tuple[list[float], str]:
+    """The peak's area in every repeat, or nothing and the reason."""
+    areas = []
+    for run in evidence.repeats:
+        same = run.counterpart(peak) if peak else None
+        if same is None or same.warning or same.area <= 0:
+            return [], _about(same, run, "")
+        areas.append(same.area)
+    return areas, _about(peak, next(iter(evidence.repeats), None), "no repeats were given")
+
+
+def _detection(limits: Suitability, evidence: Evidence, main: Peak | None) -> Iterator[Check]:
+    run, missing = evidence.detection, "no detection run was given"
+    peak = run.counterpart(main) if run and main else None
+    if run and evidence.performance is None:
+        peak = run.near(next(iter(evidence.times.values()))) if evidence.times else run.largest()
+    if limits.detection:
+        areas, why = _areas(evidence, main)
+        value, note = None, why if run else missing
+        if run and areas:
+            require_comparable([*evidence.repeats, run])
+            value, note = 100 * (peak.area if peak else 0) / fmean(areas), _about(peak, run, "")
+        yield judge("detection", "Detectability", value, limits.detection, unit="%", note=note)
+    if limits.signal_to_noise:
+        value = signal_to_noise(peak, evidence.blank) if peak and evidence.blank else None
+        note = _about(peak, run, missing) if evidence.blank or not run else "no blank was given"
+        yield judge("signal-to-noise", "Signal-to-noise", value, limits.signal_to_noise, note=note)
+
+
+def _repeatability(
+    name: str, limit: Limit, limits: Suitability, evidence: Evidence, peak: Peak | None
+) -> Check:
+    areas, note = _areas(evidence, peak)
+    enough = len(areas) >= limits.repeats
+    if areas:
+        note = f"{len(areas)} injections, {note if enough else f'of {limits.repeats} required'}"
+    return judge(
+        re.sub(r"\W+", "-", keyword(f"repeatability {name}")).strip("-"),
+        f"Repeatability (RSD) of {name}" if name else "Repeatability (RSD)",
+        relative_standard_deviation(areas) if enough else None,
+        limit,
+        unit="%",
+        note=note,
+    )
