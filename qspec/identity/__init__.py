@@ -1,0 +1,1 @@
+"""Identification: a spectrum against a monograph, or against a reference spectrum."""

@@ -1,0 +1,154 @@
+"""Finding absorption bands: true maxima that stand clear of the noise, and shoulders."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, signal
+
+from qspec.identity.curve import SATURATION, Curve
+from qspec.readers.spectrum import Array
+
+# The project's reading of "clearly present". White noise alone reaches about 7 times its rms.
+MIN_SIGNAL_TO_NOISE = 8.0
+MIN_STRENGTH_PERCENT = {"uv": 1.0, "ir": 2.0}
+MIN_ABSORBANCE = 0.01  # of the strongest band; a blank's drift stays below it
+
+# Widths (sigma, nm or cm-1) of the smoothings: the first shows sharp bands, the last broad ones.
+_SMOOTHING = {"uv": (0.5, 1.5, 4.0), "ir": (1.0, 3.0, 9.0)}
+_REACH = {"uv": 150.0, "ir": 400.0}  # how far from its apex a band's foot may lie
+
+
+@dataclass(frozen=True)
+class Band:
+    """A maximum or a shoulder. Positions and widths are in nm or cm-1."""
+
+    position: float
+    absorbance: float
+    height: float  # above its surroundings
+    width: float  # at half that height
+    signal_to_noise: float
+    plateau: float = 0.0  # the width of a saturated top, in which the apex cannot be seen
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Everything found in one curve."""
+
+    curve: Curve
+    maxima: tuple[Band, ...]
+    shoulders: tuple[Band, ...]
+    full_height: float  # that strengths are percentages of
+
+    def strength(self, band: Band) -> float:
+        return min(100 * band.height / self.full_height, 100.0)
+
+
+def survey(curve: Curve) -> Survey:
+    sigmas = sorted({max(width / curve.step, 0.5) for width in _SMOOTHING[curve.kind]})
+    maxima: list[Band] = []
+    for sigma in sigmas:
+        maxima += [band for band in _maxima(curve, sigma) if _is_new(band, maxima)]
+    full = max((band.height for band in maxima), default=0.0)
+    if full < MIN_ABSORBANCE:
+        return Survey(curve, (), (), MIN_ABSORBANCE)
+    if full <= 2 * SATURATION:  # a thick sample's strongest band must not outshine its weak ones
+        full = min(full, SATURATION / 2)
+    least = full * MIN_STRENGTH_PERCENT[curve.kind] / 100
+    maxima = sorted((band for band in maxima if band.height >= least), key=lambda b: b.position)
+    shoulders: list[Band] = []
+    for sigma in sigmas:
+        shoulders += [
+            band
+            for band in _shoulders(curve, max(sigma, 1.0))
+            if band.height >= least and _is_new(band, maxima + shoulders)
+        ]
+    return Survey(curve, tuple(maxima), tuple(shoulders), full)
+
+
+def pair_up(
+    targets: Sequence[float], tolerances: Sequence[float], bands: Sequence[Band]
+) -> dict[int, Band]:
+    """Give as many targets as possible a band of their own, then the nearest; keyed by index."""
+    if not targets or not bands:
+        return {}
+    positions = [band.position for band in bands]
+    distance = np.abs(np.subtract.outer(targets, positions)) / np.array(tolerances)[:, None]
+    rows, columns = optimize.linear_sum_assignment(np.where(distance <= 1, distance**2, 1e6))
+    return {int(r): bands[c] for r, c in zip(rows, columns, strict=True) if distance[r, c] <= 1}
+
+
+def _is_new(band: Band, known: Sequence[Band]) -> bool:
+    return all(abs(band.position - other.position) > band.width / 2 for other in known)
+
+
+def _maxima(curve: Curve, sigma: float) -> Iterator[Band]:
+    smooth, noise = curve.smoothed(sigma)
+    # The faint tilt breaks ties: two equal tops would each get the prominence of the whole band.
+    smooth = smooth + np.linspace(0, 1e-9 * np.ptp(smooth), len(smooth))
+    peaks, found = signal.find_peaks(
+        smooth,
+        prominence=MIN_SIGNAL_TO_NOISE * noise,
+        width=0,
+        wlen=max(2 * _REACH[curve.kind] / curve.step, 5),
+    )
+    for n, peak in enumerate(peaks):
+        prominence = found["prominences"][n]
+        left, right = found["left_bases"][n], found["right_bases"][n]
+        # On the flank of a stronger band, the dip between the two understates the height.
+        reach = 2 * (peak - left if smooth[left] > smooth[right] else right - peak)
+        chord = np.take(smooth, [peak - reach, peak + reach], mode="clip").mean()
+        position, plateau = _apex(curve, smooth, peak, prominence)
+        yield Band(
+            position,
+            float(curve.y[peak]),
+            float(max(prominence, smooth[peak] - chord)),
+            float(found["widths"][n] * curve.step),
+            float(prominence / noise[peak]),
+            plateau,
+        )
+
+
+def _apex(curve: Curve, smooth: Array, peak: int, prominence: float) -> tuple[float, float]:
+    """A band's position, from a parabola through as much of its top as the noise calls for."""
+    if curve.saturated[peak]:
+        first, last = _run(curve.saturated, peak)
+        return float(curve.x[first] + curve.x[last]) / 2, (last - first) * curve.step
+    depth = min(15 * np.hypot(curve.white_noise[peak], curve.slow_noise), prominence / 2)
+    first, last = _run(smooth > smooth[peak] - depth, peak)
+    if last - first < 4:
+        near = slice(max(peak - 2, 1), min(peak + 3, len(smooth) - 1))
+        top = near.start + int(np.argmax(curve.y[near]))
+        first, last = top - 1, top + 1
+    offsets = np.arange(first, last + 1) - peak
+    bend, slope, _ = np.polyfit(offsets, curve.y[first : last + 1], 2)
+    offset = -slope / (2 * bend) if bend < 0 else np.inf
+    inside = offsets[0] <= offset <= offsets[-1]
+    return float(curve.x[peak] + (offset * curve.step if inside else 0)), 0.0
+
+
+def _shoulders(curve: Curve, sigma: float) -> Iterator[Band]:
+    """Places where the curve bends over as a band does, whether or not it turns down."""
+    bend, noise = curve.smoothed(sigma, order=2)
+    concave = bend < 0
+    for peak in signal.find_peaks(-bend, height=MIN_SIGNAL_TO_NOISE * noise)[0]:
+        first, last = _run(concave, peak)
+        if first == 0 or last == len(bend) - 1 or bend[peak] > bend[first : last + 1].min():
+            continue
+        points = last - first + 1  # two standard deviations of a Gaussian band
+        yield Band(
+            float(curve.x[peak]),
+            float(curve.y[peak]),
+            float(-bend[peak] * (points / 2) ** 2),
+            1.18 * points * curve.step,
+            float(-bend[peak] / noise[peak]),
+        )
+
+
+def _run(mask: np.ndarray, index: int) -> tuple[int, int]:
+    """The first and last index of the true values around `index`."""
+    before, after = mask[index::-1], mask[index:]
+    return (
+        0 if before.all() else index - int(np.argmin(before)) + 1,
+        len(mask) - 1 if after.all() else index + int(np.argmin(after)) - 1,
+    )

@@ -1,0 +1,255 @@
+"""A spectrum against the maxima or bands that a monograph lists (JP 2.24, JP 2.25)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from qspec.checks import Check, Limit, Status, worst
+from qspec.errors import InputError
+from qspec.identity import sampling
+from qspec.identity.bands import (
+    MIN_SIGNAL_TO_NOISE,
+    MIN_STRENGTH_PERCENT,
+    Band,
+    Survey,
+    pair_up,
+    survey,
+)
+from qspec.identity.curve import Curve, prepare
+from qspec.readers.spectrum import Kind, Spectrum
+from qspec.result import JudgedResult
+from qspec.standards.identity import IrBand, IrTest, UvTest
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from qspec.report.summary import Summary
+
+TITLES = {"uv": "UV maxima", "ir": "IR bands", "nmr": "1H NMR"}
+CLAUSES = {"uv": "JP 2.24", "ir": "JP 2.25", "nmr": "JP 2.21"}
+
+_NEARBY = 6  # tolerances: how far off a band is still shown as the nearest
+
+
+@dataclass(frozen=True)
+class ListedBand:
+    """One listed maximum or band, in nm or cm-1. If it failed, `found` is the nearest, if any."""
+
+    expected: float
+    low: float
+    high: float
+    status: Status
+    found: float | None = None
+    difference: float | None = None
+    absorbance: float | None = None
+    strength_percent: float | None = None  # of the strongest band
+    signal_to_noise: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class SpectrumIdentity(JudgedResult):
+    """The UV or the IR test of a monograph."""
+
+    kind: Kind
+    standard: str
+    source: str
+    unit: str
+    preparation: str  # as the monograph prescribes it
+    bands: tuple[ListedBand, ...]
+    settings: dict[str, float]  # the project's choices where the JP gives no figure
+    warnings: tuple[str, ...]
+    checks: tuple[Check, ...]
+    _spectrum: Spectrum = field(repr=False, compare=False)
+
+    def _summary(self) -> Summary:
+        from qspec.report.identity import spectrum_summary
+
+        return spectrum_summary(self)
+
+    def _draw(self, ax: Axes) -> None:
+        from qspec.report.identity_plots import draw_spectrum
+
+        draw_spectrum(self, ax)
+
+
+@dataclass(frozen=True)
+class _Window:
+    """Where a band must lie. A printed limit is judged after rounding, so it reaches further."""
+
+    centre: float
+    tolerance: float
+    printed: Limit | None = None
+
+    @classmethod
+    def of(cls, limit: Limit) -> _Window:
+        low, high = float(limit.min or 0), float(limit.max or 0)
+        return cls((low + high) / 2, (high - low) / 2, limit)
+
+    @property
+    def reach(self) -> float:
+        if self.printed is None:
+            return self.tolerance
+        bounds = (self.printed.min or Decimal(0), self.printed.max or Decimal(0))
+        return self.tolerance + max(10.0 ** int(b.as_tuple().exponent) for b in bounds) / 2
+
+    def admits(self, position: float) -> bool:
+        return self.printed is None or self.printed.admits(position)
+
+
+def identify_uv(test: UvTest, spectrum: Spectrum, *, standard: str = "") -> SpectrumIdentity:
+    """Each listed range must hold a true maximum; a shoulder is not one."""
+    windows = [_Window.of(limit) for limit in test.maxima]
+    preparation = ", ".join(filter(None, (test.solvent, test.dilution)))
+    return _identify("uv", standard, spectrum, windows, preparation, {}, [])
+
+
+def identify_ir(test: IrTest, spectrum: Spectrum, *, standard: str = "") -> SpectrumIdentity:
+    """Each listed wavenumber must have a clear band of its own."""
+    windows = [_ir_window(test, band) for band in test.bands]
+    method = sampling.NAMES[test.method] if test.method else ""
+    preparation = ", ".join(filter(None, (method, test.drying and f"drying: {test.drying}")))
+    about = any(window.printed is None for window in windows)
+    settings = {"tolerance_percent": test.tolerance_percent} if about else {}
+    recorded = sampling.recorded_method(spectrum)
+    warnings = []
+    if test.method and recorded not in (None, test.method):
+        warnings.append(
+            f"the file records {sampling.NAMES[recorded]} sampling, but the monograph's method is "
+            f"{method}; band positions can differ between methods"
+        )
+    return _identify("ir", standard, spectrum, windows, preparation, settings, warnings)
+
+
+def _ir_window(test: IrTest, band: IrBand) -> _Window:
+    if band.tolerance is None:
+        return _Window(float(band.wavenumber), test.tolerance(band))
+    return _Window.of(Limit(band.wavenumber - band.tolerance, band.wavenumber + band.tolerance))
+
+
+def _identify(
+    kind: Kind,
+    standard: str,
+    spectrum: Spectrum,
+    windows: Sequence[_Window],
+    preparation: str,
+    settings: dict[str, float],
+    warnings: list[str],
+) -> SpectrumIdentity:
+    if spectrum.kind != kind:
+        raise InputError(
+            f"the {kind.upper()} test needs a {kind.upper()} spectrum", spectrum.source
+        )
+    found = survey(prepare(spectrum))
+    rows = _judge(windows, found)
+    warnings += remarks(spectrum, found)
+    settings = settings | {
+        "min_signal_to_noise": MIN_SIGNAL_TO_NOISE,
+        "min_strength_percent": MIN_STRENGTH_PERCENT[kind],
+    }
+    return SpectrumIdentity(
+        kind,
+        standard,
+        spectrum.source,
+        spectrum.x_unit,
+        preparation,
+        rows,
+        settings,
+        tuple(warnings),
+        (_check(kind, rows, spectrum.x_unit),),
+        spectrum,
+    )
+
+
+def remarks(spectrum: Spectrum, found: Survey) -> list[str]:
+    """What the analyst should know about how a spectrum was read."""
+    said = list(spectrum.notes)
+    if spectrum.y_unit == "reflectance":
+        said.append("the file holds reflectance, which is read as log(1/R)")
+    if found.curve.spikes:
+        said.append(f"spikes ignored, as too narrow to be bands: {found.curve.spikes}")
+    if not found.maxima:
+        said.append("no absorption maximum stands clear of the noise")
+    return said
+
+
+def _judge(windows: Sequence[_Window], found: Survey) -> tuple[ListedBand, ...]:
+    centres = [window.centre for window in windows]
+    paired = pair_up(centres, [window.reach for window in windows], found.maxima)
+    spare = [band for band in found.maxima if band not in paired.values()]
+    rows = []
+    for index, window in enumerate(windows):
+        band = paired.get(index)
+        status: Status
+        if obstacle := _obstacle(window, found.curve, band):
+            status, note = "unknown", obstacle
+        elif band and window.admits(band.position):
+            status, note = "pass", ""
+        elif shoulder := _nearest(found.shoulders, window.centre, window.reach):
+            # JP 2.24 asks for a maximum. JP 2.25 asks for absorption, which an analyst may see.
+            status = "fail" if found.curve.kind == "uv" else "unknown"
+            band, note = shoulder, "only a shoulder"
+        else:
+            band = _nearest(spare, window.centre, _NEARBY * window.reach)
+            status, note = "fail", "out of range" if band else "absent"
+            if _nearest(list(paired.values()), window.centre, window.reach) and index not in paired:
+                band, note = None, "no band of its own"
+        rows.append(_row(window, status, note, band, found))
+    return tuple(rows)
+
+
+def _obstacle(window: _Window, curve: Curve, band: Band | None) -> str:
+    """Why the spectrum can neither show nor rule out a band in this window, if it cannot."""
+    low, high = window.centre - window.reach, window.centre + window.reach
+    # A maximum is only seen with some of the curve on both of its sides.
+    if band is None and (low - window.reach < curve.x[0] or high + window.reach > curve.x[-1]):
+        return "not covered by the spectrum"
+    inside = curve.within(low, high)
+    if band.plateau > 2 * window.reach if band else curve.saturated[inside].any():
+        return "saturated; use less sample"
+    if (spacing := curve.spacing[inside].max()) > 2 * window.reach:
+        return f"points {spacing:.3g} apart are too coarse"
+    return ""
+
+
+def _nearest(bands: Sequence[Band], centre: float, reach: float) -> Band | None:
+    near = [band for band in bands if abs(band.position - centre) <= reach]
+    return min(near, key=lambda band: abs(band.position - centre), default=None)
+
+
+def _row(
+    window: _Window, status: Status, note: str, band: Band | None, found: Survey
+) -> ListedBand:
+    listed = window.centre, window.centre - window.tolerance, window.centre + window.tolerance
+    if band is None:
+        return ListedBand(*listed, status, note=note)
+    return ListedBand(
+        *listed,
+        status,
+        band.position,
+        band.position - window.centre,
+        band.absorbance,
+        found.strength(band),
+        band.signal_to_noise,
+        note,
+    )
+
+
+def _check(kind: Kind, rows: Sequence[ListedBand], unit: str) -> Check:
+    problems: dict[str, list[str]] = {}
+    for row in rows:
+        if row.status != "pass":
+            where = f"{row.low:g} to {row.high:g}" if kind == "uv" else f"{row.expected:g}"
+            problems.setdefault(row.note, []).append(where)
+    return Check(
+        kind,
+        TITLES[kind],
+        worst(row.status for row in rows),
+        sum(row.status == "pass" for row in rows),
+        f"all {len(rows)}",
+        clause=CLAUSES[kind],
+        note=". ".join(f"{', '.join(where)} {unit}: {note}" for note, where in problems.items()),
+    )
