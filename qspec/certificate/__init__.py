@@ -1,0 +1,1 @@
+"""A lot's tests in, one verifiable record out."""
