@@ -1,9 +1,11 @@
 import re
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 
+from qspec.checks import round_like
 from qspec.errors import InputError
 from qspec.monographs import all_products, all_standards
 from qspec.readers.documents import validate
@@ -36,8 +38,9 @@ def test_every_product_has_its_standard_in_the_form_that_it_weighs():
 @each([standard for standard in STANDARDS if standard.titration])
 def test_a_titration_equivalent_follows_from_the_molar_mass(standard):
     molarity = float(re.match(r"([\d.]+) mol/L", standard.titration.titrant)[1])
-    expected = molar_mass(standard.formula) * molarity  # every one here reacts one to one
-    assert standard.titration.equivalent_mg == pytest.approx(expected, abs=0.0051)
+    # Each reacts one to one. The JP rounds from its own molar mass: 313.65 gives 31.37.
+    expected = round_like(standard.mass_per_mole * molarity, Decimal("0.01"))
+    assert standard.titration.equivalent_mg == float(expected)
 
 
 @each([standard for standard in STANDARDS if standard.qnmr and standard.qnmr.factor])
