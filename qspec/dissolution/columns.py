@@ -1,7 +1,6 @@
 """The columns of a dissolution table, and a table from a file or from plain records."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
 
@@ -10,6 +9,7 @@ from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.table import MAX_ROWS, Row, Table, read_table
 from qspec.readers.text import keyword, tidy
+from qspec.readers.workbook import unambiguous
 
 
 class DataFrame(Protocol):
@@ -91,5 +91,4 @@ def _cell(value: object) -> str:
     text = str(value)
     if text.lower() in ("none", "nan", "<na>", "nat"):  # how Python and pandas spell a blank
         return ""
-    # A stored 1.234 is certain; its text must not look as if it had a thousands separator.
-    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+    return unambiguous(text)

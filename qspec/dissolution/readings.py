@@ -7,12 +7,19 @@ from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn
 
-from qspec.dissolution.columns import QUANTITIES, TableLike, as_table, header_names, quantities
+from qspec.dissolution.columns import (
+    QUANTITIES,
+    UNITS,
+    TableLike,
+    as_table,
+    header_names,
+    quantities,
+)
 from qspec.dissolution.model import Analyte, Product, medium_key
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.table import Row, Table
-from qspec.readers.text import is_number, keyword
+from qspec.readers.text import keyword
 from qspec.standards.content import MAX_LOSS_PERCENT
 
 SMALLEST, LARGEST = 1e-12, 1e15  # of any quantity, which keeps every formula finite
@@ -92,8 +99,6 @@ class _Reader:
         ]
 
     def _reading(self, row: Row) -> Reading:
-        if self.table.delimiter == "," and any(map(is_number, row.cells[len(self.header) :])):
-            self._refuse(row, "more cells than the header; check for a comma inside a number")
         unit = self._required(row, "unit")
         if unit != int(unit):
             self._refuse(row, f"unit is {unit:g}; give the vessel's number")
@@ -156,7 +161,9 @@ class _Reader:
         if not text:
             return None if option is None else float(option)
         if (value := self.numbers.get((name, text))) is None:
-            value = self.numbers[name, text] = self.table.number(row, self.columns[name], name)
+            percent = "%" in UNITS.get(name, ())
+            value = self.table.number(row, self.columns[name], name, percent=percent)
+            self.numbers[name, text] = value
         if option is not None and option != value:
             self._refuse(row, f"{name} is {value:g}, but the option says {option:g}; give it once")
         return value

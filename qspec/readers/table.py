@@ -1,17 +1,14 @@
 """Delimited text and workbooks as rows of tidy cells, whatever saved them."""
 
 import csv
-import io
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from qspec.errors import InputError
-from qspec.files import MB, PathLike, read_bytes
+from qspec.files import PathLike, read_bytes
+from qspec.readers.split_numbers import refuse_split_numbers
 from qspec.readers.text import (
     DecimalMark,
     decimal_mark,
@@ -21,10 +18,9 @@ from qspec.readers.text import (
     tidy,
     to_number,
 )
+from qspec.readers.workbook import read_sheets
 
 MAX_ROWS = 1_000_000
-MAX_WORKBOOK_BYTES = 128 * MB  # unpacked
-MAX_WORKBOOK_CELLS = 5_000_000
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
@@ -33,6 +29,7 @@ class Row(NamedTuple):
 
     line: int
     cells: tuple[str, ...]
+    width: int = 0  # the number of cells as saved, with the empty ones
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -47,9 +44,12 @@ class Table:
     delimiter: str | None
     _marks: dict[int, set[DecimalMark]] = field(default_factory=dict, repr=False, compare=False)
 
-    def number(self, row: Row, column: int, name: str = "") -> float:
-        """A cell as a number; an error names the row and the column."""
-        text = row.cell(column)
+    def number(self, row: Row, column: int, name: str = "", *, percent: bool = False) -> float:
+        """A cell as a number; an error names the row and the column.
+
+        In a column of `percent`, "6.4%" is 6.4. Anywhere else that cell is refused.
+        """
+        text = _without_percent(row.cell(column)) if percent else row.cell(column)
         try:
             return to_number(text, self._mark(column, text))
         except ValueError as error:
@@ -71,23 +71,10 @@ class Table:
                 if len(columns) < len(found):
                     twice = next(name for name, i in found if columns[name] != i)
                     raise InputError(f"row {row.line}: two columns are {twice!r}", self.source)
-                self._refuse_split_numbers(row, self.rows[index + 1 :])
+                refuse_split_numbers(self, row, self.rows[index + 1 :], columns.values())
                 return columns, self.rows[index + 1 :]
         wanted = ", ".join(required or names)
         raise InputError(f"no header row names the columns {wanted}; add one", self.source)
-
-    def _refuse_split_numbers(self, header: Row, rows: Iterable[Row]) -> None:
-        """Between commas, an unquoted 0,512 is two cells, and the first of them reads as 0."""
-        if self.delimiter != ",":
-            return
-        width = len(header.cells)
-        for row in takewhile(_has_number, dropwhile(lambda row: not _has_number(row), rows)):
-            if len(row.cells) > width and all(map(is_number, row.cells[width:])):
-                raise InputError(
-                    f"row {row.line} has more cells than the header; write numbers with a decimal "
-                    "point and no thousands separator, and give every column a name",
-                    self.source,
-                )
 
     def _mark(self, column: int, text: str) -> DecimalMark | None:
         """The decimal mark that the cell's column shows or, failing that, the whole table."""
@@ -95,13 +82,17 @@ class Table:
             self._marks[-1] = set()
             for row in self.rows:
                 for index, cell in enumerate(row.cells):
-                    if mark := decimal_mark(cell):
+                    if mark := decimal_mark(_without_percent(cell)):
                         self._marks.setdefault(index, set()).add(mark)
                         self._marks[-1].add(mark)
         marks = self._marks.get(column) or self._marks[-1]
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
         return "." if "," not in text else "," if self.delimiter == ";" else None
+
+
+def _without_percent(text: str) -> str:
+    return text[:-1].rstrip() if text.endswith("%") and len(text) > 1 else text
 
 
 def read_table(path: PathLike) -> Table:
@@ -176,32 +167,17 @@ def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
     rows = []
     for line, raw in numbered:
         cells = [tidy(cell) for cell in raw]
+        width = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            rows.append(Row(line, tuple(cells)))
+            rows.append(Row(line, tuple(cells), width))
     return tuple(rows)
 
 
 def _workbook(content: bytes, source: PathLike) -> Table:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
-                raise InputError(f"unpacks to more than {MAX_WORKBOOK_BYTES // MB} MB", source)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # a wrong stored size would cut the sheet short
-                if sheet.sheet_state == "visible":
-                    sheets[sheet.title] = _rows(_sheet_cells(sheet.values, source))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets zip, zlib and XML errors of many kinds through
-        raise InputError("not a whole xlsx workbook; save it again from Excel", source) from error
+    saved = read_sheets(content, source)
+    sheets = {name: _rows(enumerate(rows, 1)) for name, rows in saved.items()}
     filled = [name for name, rows in sheets.items() if sum(map(_has_number, rows)) > 1]
     if len(filled) > 1:
         raise InputError(
@@ -210,25 +186,6 @@ def _workbook(content: bytes, source: PathLike) -> Table:
         )
     rows = sheets[filled[0]] if filled else max(sheets.values(), key=len, default=())
     return Table(source, rows, None)
-
-
-def _sheet_cells(
-    values: Iterable[tuple[object, ...]], source: PathLike
-) -> Iterable[tuple[int, Iterable[str]]]:
-    cells = 0
-    for line, row in enumerate(values, 1):
-        cells += len(row)
-        if cells > MAX_WORKBOOK_CELLS or line > 2 * MAX_ROWS:
-            raise InputError(f"more than the limit of {MAX_WORKBOOK_CELLS:,} cells", source)
-        yield line, map(_cell_text, row)
-
-
-def _cell_text(value: object) -> str:
-    text = "" if value is None else str(value)
-    # A stored 1.234 is certain; its text must not look as if it had a thousands separator.
-    return (
-        text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
-    )
 
 
 def _has_number(row: Row) -> bool:

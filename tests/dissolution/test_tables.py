@@ -4,6 +4,7 @@ import math
 import random
 
 import numpy as np
+import openpyxl
 import pytest
 
 from qspec.dissolution.dissolve import dissolve
@@ -38,6 +39,19 @@ def read(tmp_path, content, **options):
 )
 def test_a_file_gives_the_result_of_clean_records(tmp_path, content):
     assert read(tmp_path, content) == dissolve("ibuprofen-tablets", ROWS)
+
+
+def test_a_loss_typed_as_a_percentage_in_excel(tmp_path):
+    rows = ozagrel(standard_loss=0.064)
+    book = openpyxl.Workbook()
+    for cells in (rows[0], *(row.values() for row in rows)):
+        book.active.append(list(cells))
+    for cell in book.active["H"]:
+        cell.number_format = "0.0%"
+    book.save(tmp_path / "t.xlsx")
+    (tmp_path / "t.csv").write_text(as_csv(ozagrel(standard_loss="6.4%")), encoding="utf-8")
+    for name in ("t.xlsx", "t.csv"):
+        assert dissolve(OZAGREL, tmp_path / name) == dissolve(OZAGREL, ozagrel(standard_loss=6.4))
 
 
 def test_a_data_frame_with_nan_for_blanks():
