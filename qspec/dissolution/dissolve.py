@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -15,7 +15,7 @@ from qspec.dissolution.model import Analyte, Product
 from qspec.dissolution.plausibility import warnings_about
 from qspec.dissolution.readings import read_readings
 from qspec.dissolution.result import Dissolution, Record, StandardUsed
-from qspec.dissolution.standards import Content, assign_contents
+from qspec.dissolution.standards import Certificates, Content, assign_contents
 from qspec.dissolution.suitability import Chromatograms, judge_systems
 from qspec.files import PathLike
 from qspec.standards.content import CertifiedContent
@@ -25,7 +25,7 @@ def dissolve(
     product: PathLike | Product,
     table: TableLike,
     *,
-    certificates: Iterable[CertifiedContent] = (),
+    certificate: Certificates | None = None,
     standard_purity: float | Mapping[str, float] | None = None,
     chromatograms: Chromatograms = (),
     retention_times: Mapping[str, float] | None = None,
@@ -46,18 +46,20 @@ def dissolve(
     `product` is a catalogue name or a TOML file. `table` is a CSV or xlsx file, a list of
     dictionaries or a DataFrame, with one reading in each row.
 
-    The standard's content comes from `certificates`, or from `standard_purity` in % on the
-    monograph's basis (one number, or one for each analyte by name). With neither, the printed
-    formula applies. `chromatograms` are the repeated injections of the standard solution, by
-    analyte if the monograph has several HPLC systems. `retention_times` (min) name their peaks,
-    and `channel` picks one where a file holds several.
+    The standard's content comes from `certificate`, the certificate.json of its lot (a list, for
+    several standards), or from `standard_purity` in % on the monograph's basis (one number, or one
+    for each analyte by name). With neither, the printed formula applies.
+
+    `chromatograms` are the repeated injections of the standard solution, by analyte if the
+    monograph has several HPLC systems. `retention_times` (min) name their peaks, and `channel`
+    picks one where a file holds several.
 
     The other arguments stand for a column that is the same in every row: `time` in min, `label`
     in the monograph's unit, `sample_mass` in g, `dilution` as V'/V, `standard_mass` in mg as
     weighed, `standard_loss` in %.
     """
     monograph = load_product(product)
-    contents = assign_contents(monograph, certificates, standard_purity)
+    contents = assign_contents(monograph, certificate, standard_purity)
     options = {
         "time": time,
         "analyte": analyte,

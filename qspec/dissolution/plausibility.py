@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from qspec.dissolution.formula import Series, Value
+from qspec.dissolution.judgement import RUN
 from qspec.dissolution.model import Analyte, Product
 
 ABOUT = 0.10  # "about" an amount is within 10 % of it (JP General Notices)
@@ -24,7 +26,15 @@ def warnings_about(product: Product, series: Sequence[Series]) -> list[str]:
         others = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
         which = f" ({analyte})" if len(product.analytes) > 1 else ""
         warnings.append(f"Row {row}{others}{which}: {text}.")
-    return warnings
+    return [*warnings, *dict.fromkeys(text for each in series for text in _skipped(each.units))]
+
+
+def _skipped(units: Sequence[int]) -> Iterator[str]:
+    """Whole runs are judged whatever their numbers, but a unit must not be dropped unremarked."""
+    gaps = [(before, after) for before, after in pairwise(units) if after > before + 1]
+    if gaps and len(units) % RUN == 0:
+        before, after = gaps[0]
+        yield f"Unit {after} follows unit {before}: check that no tested unit is left out."
 
 
 def _slips(product: Product, analyte: Analyte, value: Value) -> Iterator[tuple[str, str]]:

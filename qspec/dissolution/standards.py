@@ -1,20 +1,23 @@
 """Which content, certified or typed, goes with which analyte's reference standard."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from qspec.dissolution.model import Product
 from qspec.errors import InputError
+from qspec.files import PathLike
 from qspec.readers.text import keyword
 from qspec.standards.content import CertifiedContent, checked_purity
 
 Content = CertifiedContent | float | None
+Certificates = PathLike | CertifiedContent | Iterable[PathLike | CertifiedContent]
 T = TypeVar("T")
 
 
 def assign_contents(
     product: Product,
-    certificates: Iterable[CertifiedContent],
+    certificates: Certificates | None,
     purity: float | Mapping[str, float] | None,
 ) -> dict[str, Content]:
     """Each analyte's content. One purity with no name holds for every standard."""
@@ -24,12 +27,12 @@ def assign_contents(
         given += [(name, checked_purity(value)) for name, value in by_analyte(product, purity)]
     elif purity is not None:
         given += [(name, checked_purity(purity)) for name in contents]
-    for certificate in certificates:
+    for certificate, path in _trusted(certificates):
         users = [x for x in product.analytes if x.standard.name == keyword(certificate.standard)]
         if not users:
             needed = ", ".join(analyte.standard.name for analyte in product.analytes)
             raise InputError(
-                f"{certificate} is for another substance; {product.name} needs {needed}"
+                f"{certificate} is for another substance; {product.name} needs {needed}", path
             )
         given += [(analyte.name, certificate) for analyte in users]
     for name, content in given:
@@ -39,6 +42,20 @@ def assign_contents(
             )
         contents[name] = content
     return contents
+
+
+def _trusted(given: Certificates | None) -> Iterator[tuple[CertifiedContent, PathLike | None]]:
+    if given is None:
+        return
+    for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        if isinstance(each, CertifiedContent):
+            yield each, None
+        elif isinstance(each, str | os.PathLike):
+            from qspec.certificate.trust import certified_content
+
+            yield certified_content(each), each
+        else:
+            raise InputError("certificate: give the path of a certificate.json, or a list of them")
 
 
 def by_analyte(product: Product, values: Mapping[str, T]) -> list[tuple[str, T]]:

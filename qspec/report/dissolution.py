@@ -1,13 +1,13 @@
 """What a dissolution result shows in the terminal and in HTML."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from qspec.dissolution.columns import QUANTITIES, UNITS
-from qspec.dissolution.formula import Series
+from qspec.dissolution.formula import Series, Value
 from qspec.dissolution.judgement import MAX_UNITS, qualifiers
 from qspec.dissolution.model import Analyte, Product
 from qspec.dissolution.result import Dissolution, StandardUsed
-from qspec.report.summary import Grid, Summary, fixed
+from qspec.report.summary import MISSING, Grid, Summary, fixed
 
 MAX_TIMES = 12
 
@@ -21,7 +21,7 @@ def summary(result: Dissolution) -> Summary:
     for analyte, standard in zip(product.analytes, result.standards, strict=True):
         if analyte.name in result.labels:
             label = f"{analyte.name}, {result.labels[analyte.name]:g} {result.label_unit}"
-            facts += [("Label", label), ("Formula", _formula(product, analyte))]
+            facts += [("Label", label), ("Formula", formula_text(product, analyte))]
             facts += [("Given", _given(result, analyte)), *_standard(analyte, standard)]
     return Summary(
         title=f"Dissolution: {' / '.join(names)}",
@@ -39,7 +39,7 @@ def _conditions(product: Product) -> str:
     return f"{product.apparatus}{speed}, {product.volume_ml:g} mL of {media}"
 
 
-def _formula(product: Product, analyte: Analyte) -> str:
+def formula_text(product: Product, analyte: Analyte) -> str:
     ratio = "(A_B - A_T)/(A_B - A_S)" if analyte.blank else "A_T/A_S"
     if product.replaced_ml:
         ratio = f"({ratio} + {product.replaced_ml:g}/{product.volume_ml:g} of each earlier one)"
@@ -97,9 +97,9 @@ def _grids(result: Dissolution, series: Series) -> Iterator[Grid]:
         title += " (in part; CSV, xlsx and JSON have every row)"
     columns = ["Unit", *(f"{time:g} min" for time in times)]
 
-    def rows(field: str) -> list[list[str]]:
+    def rows(text: Callable[[Value], str]) -> list[list[str]]:
         return [
-            [str(unit), *(fixed(getattr(values.get((unit, t)), field, None), 2) for t in times)]
+            [str(unit), *(text(values[unit, t]) if (unit, t) in values else MISSING for t in times)]
             for unit in units
         ]
 
@@ -109,7 +109,10 @@ def _grids(result: Dissolution, series: Series) -> Iterator[Grid]:
             f"{t:g} min" for t, x in amounts if x is not None and not limits[t].admits(x)
         )
 
-    body = [*rows("dissolved"), ["Mean", *(fixed(means.get(time), 2) for time in times)]]
+    body = [
+        *rows(lambda x: fixed(x.dissolved, 2)),
+        ["Mean", *(fixed(means.get(time), 2) for time in times)],
+    ]
     missed = [*map(misses, units), ""]
     if any(missed):
         body = [[*row, text] for row, text in zip(body, missed, strict=True)]
@@ -117,4 +120,5 @@ def _grids(result: Dissolution, series: Series) -> Iterator[Grid]:
     if any(x.analyte == series.analyte.name and x.judged == "corrected" for x in result.standards):
         known = any(value.uncorrected is not None for value in series.values)
         title = "Uncorrected (standard as 100 %)" + ": needs standard_loss" * (not known)
-        yield Grid(title, columns, rows("uncorrected"))
+        yield Grid(title, columns, rows(lambda x: fixed(x.uncorrected, 2)))
+    yield Grid("Response (A_T)", columns, rows(lambda x: f"{x.reading.values['response']:.10g}"))

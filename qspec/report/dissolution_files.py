@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from qspec.dissolution.columns import QUANTITIES
 from qspec.dissolution.result import Dissolution, Record
 from qspec.errors import InputError
 from qspec.files import PathLike
@@ -36,7 +37,7 @@ def _rows(records: list[Record]) -> Rows:
 
 
 def _traceable(result: Dissolution) -> list[Record]:
-    """Each row says where its W_s came from, since rows get copied away from their file."""
+    """Each row has its readings and the origin of its W_s, since rows get copied elsewhere."""
     origins = {
         used.analyte: {
             "judged": used.judged,
@@ -48,7 +49,12 @@ def _traceable(result: Dissolution) -> list[Record]:
         }
         for used in result.standards
     }
-    return [record | origins[record["analyte"]] for record in result.results]
+    given = [value.reading.values for series in result._series for value in series.values]
+    columns = [name for name in QUANTITIES[1:] if any(name in values for values in given)]
+    return [
+        record | origins[record["analyte"]] | {name: values.get(name) for name in columns}
+        for record, values in zip(result.results, given, strict=True)
+    ]
 
 
 def _summary_rows(result: Dissolution) -> Rows:

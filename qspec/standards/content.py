@@ -7,16 +7,16 @@ Water, impurities and that form are each corrected for once.
 import math
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
 from qspec.errors import InputError
 from qspec.readers.documents import Model, Positive
 from qspec.readers.text import keyword
-from qspec.standards.formula import Formula, molar_mass
+from qspec.standards.bench import Basis
+from qspec.standards.formula import Formula, check_molar_mass, is_hydrate, molar_mass
 
-Basis = Literal["as-weighed", "dried", "anhydrous"]
 Weighing = Literal["as-is", "after-drying", "dried-basis", "anhydrous-basis"]
 Name = Annotated[str, AfterValidator(keyword)]
 
@@ -83,6 +83,13 @@ class StandardUse(Model):
     @property
     def converts_to(self) -> Basis | None:
         return _CONVERTS_TO.get(self.weighing)
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        check_molar_mass(self.formula, self.molar_mass)
+        if self.converts_to == "anhydrous" and self.formula and is_hydrate(self.formula):
+            raise ValueError("on the anhydrous basis, give the formula without its water")
+        return self
 
 
 @dataclass(frozen=True)
@@ -182,6 +189,11 @@ def _change_of_form(use: StandardUse, lot: CertifiedContent) -> list[_Term]:
     """From the certified form to the monograph's. They may differ by water of crystallisation."""
     wanted, certified = _mass_per_mole(use), _mass_per_mole(lot)
     if wanted is None:
+        if lot.formula and is_hydrate(lot.formula):
+            raise InputError(
+                f"{lot} is for a hydrate, and the monograph does not say which form its factor "
+                f"assumes; add that form's formula to the standard {use.name} in its file"
+            )
         return []
     if certified is None:
         raise InputError(f"{lot} gives no formula, so the form of its content is unknown")

@@ -13,6 +13,7 @@ from qspec.readers.text import tidy
 
 MAX_FORMULA_LENGTH = 200
 MAX_BRACKETS = 12
+_MOLAR_MASS_SLACK = 0.001  # editions of the atomic weights differ by far less
 
 
 def _plain(formula: str) -> str:
@@ -42,6 +43,20 @@ def _atoms(formula: str) -> dict[Any, float]:
 def molar_mass(formula: str) -> float:
     """In g/mol, from the standard atomic weights."""
     return sum(atom.mass * count for atom, count in _atoms(formula).items())
+
+
+def is_hydrate(formula: str) -> bool:
+    """Whether water of crystallisation is written as a part of its own."""
+    return bool(re.search(r"[·.][\d./]*H2O(?:$|[·.])", _plain(formula)))
+
+
+def check_molar_mass(formula: str | None, printed: float | None) -> None:
+    """Raise ValueError if both are given and they are not of one substance."""
+    if formula and printed and abs(printed / molar_mass(formula) - 1) > _MOLAR_MASS_SLACK:
+        raise ValueError(
+            f"molar_mass is {printed:g}, but {formula} has {molar_mass(formula):.2f}; "
+            "give both for the same salt or hydrate"
+        )
 
 
 # Half-widths of IUPAC's intervals, or its stated uncertainties, for the standard atomic weights.

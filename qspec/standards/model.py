@@ -16,7 +16,7 @@ from qspec.standards.bench import (
     Titration,
 )
 from qspec.standards.chromatography import PeakPurityTest, RelatedSubstancesTest
-from qspec.standards.formula import Formula, molar_mass
+from qspec.standards.formula import Formula, check_molar_mass, molar_mass
 from qspec.standards.identity import IrTest, UvTest
 from qspec.standards.nmr_identity import NmrTest
 from qspec.standards.qnmr import QnmrMethod
@@ -29,7 +29,6 @@ _TEST_TABLES = (
     "peak_purity", "related_substances", "tlc", "observations", "loss_on_drying", "water",
     "content",
 )  # fmt: skip
-_MOLAR_MASS_SLACK = 0.001  # editions of the atomic weights differ by far less
 
 
 def filled_tables(document: Model, names: Iterable[str]) -> dict[str, Any]:
@@ -104,13 +103,7 @@ class Standard(Model):
 
     @model_validator(mode="after")
     def _consistent_forms(self) -> Self:
-        if self.formula and self.molar_mass:
-            computed = molar_mass(self.formula)
-            if abs(self.molar_mass / computed - 1) > _MOLAR_MASS_SLACK:
-                raise ValueError(
-                    f"molar_mass is {self.molar_mass:g}, but {self.formula} has {computed:.2f}; "
-                    "give both for the same salt or hydrate"
-                )
+        check_molar_mass(self.formula, self.molar_mass)
         if self.dried_formula and molar_mass(self.dried_formula) >= (self.mass_per_mole or 0):
             raise ValueError("dried_formula needs the hydrate's formula, and must be lighter")
         return self

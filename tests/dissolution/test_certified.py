@@ -22,7 +22,7 @@ def shares(result):
 
 def test_the_corrected_result_is_judged_and_both_are_shown():
     lot = certified(basis="as-weighed", loss_on_drying_percent=0.08, retest_date=date(2030, 1, 31))
-    result = judged([70] * 6, certificates=[lot])
+    result = judged([70] * 6, certificate=[lot])
     assert result.results[0]["dissolved"] == pytest.approx(70 * 0.99 / 0.9992)
     assert result.results[0]["w_s_mg"] == pytest.approx(28 * 0.99 / 0.9992)
     assert result.verdict == "fail"
@@ -42,7 +42,7 @@ def test_ozagrel_loses_its_water_once(loss):
     lot = certified(
         "ozagrel-hydrochloride", "C13H12N2O2.HCl.H2O", molar_mass=282.72, basis="as-weighed"
     )
-    result = dissolve(OZAGREL, ozagrel(), certificates=[lot], standard_loss=loss)
+    result = dissolve(OZAGREL, ozagrel(), certificate=[lot], standard_loss=loss)
     per_mg = (0.6 + 0.3 / 45) * 20 / 100 * 45 / 2 * 1.068
     second = result.results[1]
     assert second["dissolved"] == pytest.approx(22 * 0.99 * 264.71 / 282.72 * per_mg)
@@ -55,24 +55,24 @@ def test_plaunotol_needs_a_content():
     with pytest.raises(InputError, match="certificate or --standard-purity"):
         dissolve(PLAUNOTOL, rows)
     lot = certified("plaunoi-oil", "C20H34O2", content_percent=90.5, basis="as-weighed")
-    assert shares(dissolve(PLAUNOTOL, rows, certificates=[lot])) == {"plaunotol": 0.905}
+    assert shares(dissolve(PLAUNOTOL, rows, certificate=[lot])) == {"plaunotol": 0.905}
 
 
 def test_each_analyte_takes_its_own_content():
     potassium, magnesium = certified("potassium-chloride", "KCl"), {"magnesium-sulfate": 98}
-    result = dissolve(ASPARTATES, SALTS, certificates=[potassium], standard_purity=magnesium)
+    result = dissolve(ASPARTATES, SALTS, certificate=[potassium], standard_purity=magnesium)
     assert shares(result) == {"potassium-l-aspartate": 0.99, "magnesium-l-aspartate": 0.98}
-    result = dissolve(ASPARTATES, SALTS, certificates=[potassium])
+    result = dissolve(ASPARTATES, SALTS, certificate=[potassium])
     assert [standard.judged for standard in result.standards] == ["corrected", "uncorrected"]
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"certificates": [certified("aspirin", "C9H8O4")]}, "another substance"),
-        ({"certificates": [certified(basis="as-weighed")]}, "no loss on drying"),
-        ({"certificates": [certified(), certified(lot="B")]}, "two contents"),
-        ({"certificates": [certified()], "standard_purity": 99}, "two contents"),
+        ({"certificate": [certified("aspirin", "C9H8O4")]}, "another substance"),
+        ({"certificate": [certified(basis="as-weighed")]}, "no loss on drying"),
+        ({"certificate": [certified(), certified(lot="B")]}, "two contents"),
+        ({"certificate": [certified()], "standard_purity": 99}, "two contents"),
         ({"standard_purity": {"aspirin": 99}}, "no analyte 'aspirin'"),
         ({"standard_purity": 0.998}, "in %"),
     ],

@@ -30,11 +30,14 @@ def test_json_and_files(cli, tmp_path):
     expected = 28.12 * 0.995 * area / 251480 * 2 / 200 * 360
     assert run.json["results"][0]["dissolved"] == pytest.approx(expected)
     assert openpyxl.load_workbook(files[2])["Results"]["E2"].value == pytest.approx(expected)
+    row = next(csv.DictReader(files[1].read_text(encoding="utf-8").splitlines()))
+    assert (float(row["response"]), row["standard_mass"]) == (area, "28.12")
+    assert f"{area:.0f}" in files[0].read_text(encoding="utf-8")
 
 
 def test_a_users_text_stays_text(tmp_path):
     lot = "=1+1<b>ロット"
-    result = judged([80] * 6, certificates=[certified(lot=lot)])
+    result = judged([80] * 6, certificate=[certified(lot=lot)])
     for name in ("r.html", "r.csv", "r.xlsx"):
         result.save(tmp_path / name)
     assert "=1+1&lt;b&gt;ロット" in (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -72,6 +75,8 @@ def test_a_purity_for_one_analyte(cli, tmp_path):
         ("--out", "r.csv", "--standard-purity", "high"),
         ("--standard-purity", "99", "--standard-purity", "98"),
         ("--blank-table", "b.csv"),
+        ("--out", "r.csv", "t.csv"),
+        ("--out", "r.csv", "--certificate", "t.csv"),
     ],
 )
 def test_bad_arguments_write_nothing(cli, tmp_path, monkeypatch, arguments):

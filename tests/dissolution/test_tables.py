@@ -149,6 +149,7 @@ def test_a_standard_mass_outside_ten_percent_gets_a_warning(mass, warned):
         ("ibuprofen-tablets", ibuprofen([50], dilution=2), "about 1.01 is expected"),
         ("ibuprofen-tablets", ibuprofen([180]), "180 % dissolved is unlikely"),
         ("ibuprofen-granules", ibuprofen([80], label=200, sample_mass=1000), "it is in g"),
+        ("ibuprofen-tablets", ibuprofen([80] * 5 + [None, 80]), "Unit 7 follows unit 5"),
         (OZAGREL, ozagrel(standard_loss=0.064), "limit is 6.0 to 7.0"),
     ],
 )

@@ -106,6 +106,25 @@ def test_a_dried_content_stated_as_a_hydrate_is_refused():
         standard_mass(OZAGREL, hydrate(basis="dried"), 6.5)
 
 
+def test_a_hydrate_is_refused_where_the_monograph_does_not_name_its_form():
+    unnamed = StandardUse(name="ozagrel", weighing="dried-basis")
+    with pytest.raises(InputError, match="add that form's formula"):
+        standard_mass(unnamed, hydrate(basis="as-weighed"), 6.5)
+
+
+@pytest.mark.parametrize(
+    ("form", "cause"),
+    [
+        ({"formula": "C13H12N2O2.HCl", "molar_mass": 282.72}, "same salt or hydrate"),
+        ({"formula": "C13H12N2O2・HCl・H2O"}, "without its water"),
+        ({"formula": "C13H12N2O2.1/2H2O.HCl"}, "without its water"),
+    ],
+)
+def test_a_monograph_that_contradicts_itself_about_the_form_is_refused(form, cause):
+    with pytest.raises(ValueError, match=cause):
+        StandardUse(name="ozagrel", weighing="anhydrous-basis", **form)
+
+
 def test_a_typed_purity_is_on_the_monographs_basis():
     assert standard_mass(OZAGREL, 99.6, 6.5).corrected == pytest.approx(0.935 * 0.996)
     assert standard_mass(use("after-drying"), 99.6, 6.5).corrected == pytest.approx(0.996)

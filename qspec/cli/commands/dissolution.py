@@ -1,6 +1,7 @@
 """`qspec dissolution`."""
 
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,14 +17,22 @@ def _column(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, rich_help_panel="A column given once")
 
 
-@app.command()
+@app.command(context_settings={"allow_extra_args": True})
 def dissolution(
+    context: typer.Context,
     product: Annotated[
         str,
         typer.Argument(metavar="PRODUCT", help="A name from `qspec list`, or your own TOML file."),
     ],
     table: Annotated[
         Path | None, typer.Argument(metavar="TABLE", help="CSV or xlsx, one row per reading.")
+    ] = None,
+    certificate: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE...",
+            help="The certificate.json of the standard's lot; one for each standard.",
+        ),
     ] = None,
     standard_purity: Annotated[
         list[str] | None,
@@ -72,6 +81,13 @@ def dissolution(
     as_json: Json = False,
 ) -> None:
     """Work out a dissolution test and judge it by JP 6.10."""
+    # What follows the first file of `--certificate A.json B.json` arrives as extra arguments.
+    for extra in context.args:
+        if not certificate or not (extra.lower().endswith(".json") or Path(extra).is_dir()):
+            raise InputError(
+                "one argument too many; give one TABLE, and one value per option", extra
+            )
+        certificate.append(Path(extra))
     if blank_table is not None and not (table or out or plot):
         _write_blank_table(product, blank_table, label, as_json)
         return
@@ -85,11 +101,13 @@ def dissolution(
     times = _numbers(retention_time or [], "--retention-time")
     if isinstance(times, float):
         raise InputError("--retention-time: name the peak, as in potassium=5.1")
+    injections = _by_name(chromatogram or [], "--chromatogram")
     result = dissolve(
         product,
         table,
+        certificate=certificate,
         standard_purity=_numbers(standard_purity or [], "--standard-purity"),
-        chromatograms=_by_name(chromatogram or [], "--chromatogram"),
+        chromatograms=injections,
         retention_times=times,
         channel=channel,
         time=time,
@@ -105,8 +123,9 @@ def dissolution(
     )
     # Every name is checked before the first file is written.
     reports = {path: report_bytes(result, path) for path in out or ()}
+    raw = [table, *(chain(*injections.values()) if isinstance(injections, dict) else injections)]
     for path in reports:
-        if path.exists() and path.samefile(table):
+        if path.exists() and any(map(path.samefile, raw)):
             raise InputError("the report would overwrite the readings; choose another name", path)
     if plot is not None:
         from qspec.report.figures import save
