@@ -7,11 +7,13 @@ from pydantic import BaseModel
 
 from qspec.checks import Limit
 from qspec.dissolution.model import Product
+from qspec.report.dissolution import formula_text
 from qspec.report.summary import MISSING, Grid, Summary
 from qspec.result import plain
-from qspec.standards.chromatography import ImpurityLimit
+from qspec.standards.chromatography import ImpurityLimit, Suitability
 from qspec.standards.identity import IrBand
 from qspec.standards.model import Standard
+from qspec.standards.qnmr import QnmrMethod
 from qspec.standards.titles import clause_of, title_of
 
 _SUFFIX_UNITS = {
@@ -23,12 +25,13 @@ _LABELS = {
     "bands": "Bands (cm-1)", "couplings": "Couplings (Hz)", "detection": "Detection (%)",
     "disregard": "Disregard up to (%)", "each": "Each other peak", "content": "Content (%)",
     "equivalent_mg": "1 mL is equivalent to (mg)", "hplc": "HPLC", "mass": "Mass (mg)",
-    "is_mass": "Mass of internal standard (mg)", "max": "Max (%)", "maxima": "Maxima (nm)",
-    "min": "Min (%)", "molar_mass": "Molar mass (g/mol)", "q": "Q (%)",
+    "is_mass": "Mass of internal standard (mg)", "loss": "Loss (%)", "maxima": "Maxima (nm)",
+    "molar_mass": "Molar mass (g/mol)", "portion": "Portion (in mg or µg)",
     "reference_shift": "Reference shift (ppm)", "repeatability": "Repeatability (RSD, %)",
     "repeatability_of": "Repeatability (RSD, %) of", "requirement_ja": "In Japanese",
     "retention_time": "Retention time (min)", "rpm": "Speed (rpm)", "shift": "Shift (ppm)",
-    "span": "Span (x retention time)", "time": "Time (min)", "tms_shift": "Shift from TMS (ppm)",
+    "span": "Span (x retention time)", "tms_shift": "Shift from TMS (ppm)",
+    "steps": "Dilutions (mL)", "sample_steps": "Dilutions of the filtrate (mL)",
     "tolerance_percent": "\"About\" is within (%)", "wavelength": "Wavelength (nm)",
 }  # fmt: skip
 _LIMIT_UNITS = {
@@ -36,6 +39,7 @@ _LIMIT_UNITS = {
     "optical_rotation": "°",
 }  # fmt: skip
 _NOT_SHOWN = ("format_version", "english_name", "notes", "title", "clause")
+_SPANS = ("range", "window_ppm")
 _NAMES = ("name", "english_name", "japanese_name")
 
 
@@ -72,16 +76,42 @@ def monograph_json(monograph: Standard | Product) -> dict[str, Any]:
 
 
 def monograph_summary(monograph: Standard | Product) -> Summary:
-    facts, grids = _lines(monograph, ""), list(_subtables(monograph, "", ""))
     if isinstance(monograph, Product):
-        return Summary(monograph.english_name, facts, grids)
+        return _product_summary(monograph)
+    facts, grids = _lines(monograph, ""), list(_subtables(monograph, "", ""))
     notes = list(monograph.notes)
     if monograph.content and monograph.content.limit.max is None:
         notes.append(f"No upper limit is printed, so {monograph.content.applied_limit} % applies.")
+    if monograph.formula and not monograph.molar_mass:
+        facts.append(("Molar mass (g/mol)", f"{monograph.mass_per_mole:.2f}, from the formula"))
     if monograph.dried_formula:
         facts.append(("Dried molar mass (g/mol)", f"{monograph.dried_mass_per_mole:.2f}"))
     facts.append(("Required tests", _value(monograph.required_tests) or "none"))
     return Summary(monograph.english_name, facts, grids, notes=notes)
+
+
+def _product_summary(product: Product) -> Summary:
+    """What an analyst looks up first comes first: the formula and the limits."""
+    facts = _lines(product.model_copy(update={"interpretation": None}), "")
+    facts.append(("Judged by", f"JP 6.10, Interpretation {product.judged_by}"))
+    for analyte in product.analytes:
+        which = f" ({analyte.name})" * (len(product.analytes) > 1)
+        facts.append(("Dissolved (%)", formula_text(product, analyte) + which))
+    limits = [
+        (
+            line.analyte or ", ".join(analyte.name for analyte in product.analytes),
+            f"{_value(line.label)} {product.label_unit}",
+            line.medium or ", ".join(medium.name for medium in product.media),
+            _value(line.time),
+            line.printed + ", acid stage" * line.acid_stage,
+        )
+        for line in product.limits
+    ]
+    grids = [
+        Grid("Limits", ("Analyte", "Label", "Medium", "Time (min)", "Dissolved (%)"), limits),
+        *_subtables(product.model_copy(update={"limits": ()}), "", ""),
+    ]
+    return Summary(product.english_name, facts, grids)
 
 
 def _subtables(model: BaseModel, heading: str, table: str) -> Iterator[Grid]:
@@ -89,7 +119,8 @@ def _subtables(model: BaseModel, heading: str, table: str) -> Iterator[Grid]:
     for name, value in model:
         if not _is_table(value):
             continue
-        title, outer = (f"{heading}: {_label(name)}" if heading else _label(name)), table or name
+        label = "Analyte" if name == "analytes" else _label(name)
+        title, outer = (f"{heading}: {label}" if heading else label), table or name
         if isinstance(value, Mapping):
             for key, member in value.items():
                 yield from _grids(member, _heading(key, member), outer)
@@ -97,7 +128,8 @@ def _subtables(model: BaseModel, heading: str, table: str) -> Iterator[Grid]:
             yield from _grids(value, title if heading else _heading(name, value), outer)
         elif any(_is_table(field) for item in value for _, field in item):
             for number, item in enumerate(value, 1):
-                yield from _grids(item, f"{title} {number}" if len(value) > 1 else title, outer)
+                which = getattr(item, "name", number if len(value) > 1 else "")
+                yield from _grids(item, f"{title} {which}".rstrip(), outer)
         else:
             yield _columns(value, title, outer)
 
@@ -122,9 +154,24 @@ def _columns(items: Sequence[BaseModel], title: str, table: str) -> Grid:
 
 
 def _lines(model: BaseModel, table: str) -> list[tuple[str, str]]:
-    shown = ((name, value) for name, value in model if name not in _NOT_SHOWN)
-    lines = ((_label(name, table), _value(value)) for name, value in shown if not _is_table(value))
+    hidden = (*_NOT_SHOWN, *_not_applied(model))
+    lines = (
+        (_label(name, table), _span(value) if name in _SPANS else _value(value))
+        for name, value in model
+        if name not in hidden and not _is_table(value)
+    )
     return [(label, text) for label, text in lines if text]
+
+
+def _not_applied(model: BaseModel) -> tuple[str, ...]:
+    """Defaults that have no effect here, and would read as requirements."""
+    if isinstance(model, Suitability) and not (model.repeatability or model.repeatability_of):
+        return ("repeats",)
+    return ("area_ratio",) if isinstance(model, QnmrMethod) and len(model.signals) == 1 else ()
+
+
+def _span(ends: Sequence[Any] | None) -> str:
+    return " to ".join(map(_value, ends or ()))
 
 
 def _is_table(value: Any) -> bool:

@@ -39,7 +39,17 @@ def test_nothing_of_a_monograph_is_left_out(name):
     text = " ".join([summary.title, *summary.notes, *(cell for row in rows for cell in row)])
     content = monograph_json(monograph)
     del content["kind"], content["format_version"]
+    if "qnmr" in content and len(content["qnmr"]["signals"]) == 1:
+        assert "Area ratio" not in text
+        del content["qnmr"]["area_ratio"]
     assert [leaf for leaf in leaves(content) if leaf not in text] == []
+
+
+def test_show_gives_a_products_formula_and_limits_with_their_units(cli):
+    shown = cli("show", "クレンブテロール塩酸塩顆粒").out
+    assert "W_s/W_T × A_T/A_S × 1/C × 90" in shown
+    assert "Interpretation 2" in shown
+    assert re.search(r"20 µg/g +water +15 +85 or more", shown)
 
 
 def test_show_reads_a_users_file_of_either_kind(cli, tmp_path):
