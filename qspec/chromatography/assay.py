@@ -21,6 +21,8 @@ from qspec.readers.text import keyword
 from qspec.result import JudgedResult
 from qspec.standards.catalogue import locate
 from qspec.standards.chromatography import Suitability
+from qspec.standards.content import CertifiedContent, StandardUse
+from qspec.standards.content import standard_mass as counted_mass
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +41,7 @@ class AssayMethod(Model):
     source: str = ""
     analyte: str
     factor: Positive
+    standard: StandardUse | None = None  # otherwise the analyte, weighed as it is
     standard_mass: Positive | None = None  # nominal, mg
     sample_mass: Positive | None = None  # nominal, g
     wavelength: Positive | None = None  # nm
@@ -51,8 +54,8 @@ class AssayMethod(Model):
 class ExternalStandardAssay(JudgedResult):
     method: str
     analyte: str
-    amount_mg: float  # with M_S corrected by the standard's purity, if that was given
-    uncorrected_amount_mg: float
+    amount_mg: float  # with M_S corrected by the standard's certificate or purity, if given
+    uncorrected_amount_mg: float | None  # None if a loss that the printed formula needs is unknown
     content_percent: float | None
     sample_area: float
     reference_area: float
@@ -60,6 +63,8 @@ class ExternalStandardAssay(JudgedResult):
     factor: float
     standard_mass_mg: float
     standard_purity: float | None
+    certificate: CertifiedContent | None
+    standard_working: str  # how the mass weighed becomes M_S
     sample_mass_g: float | None
     checks: tuple[Check, ...]
     _runs: tuple[Injection, ...] = field(repr=False, compare=False)  # the sample's comes first
@@ -76,13 +81,14 @@ class ExternalStandardAssay(JudgedResult):
 
 
 def load_method(method: PathLike) -> AssayMethod:
-    text = os.fspath(method)
-    known = [file.stem for file in METHODS.glob("*.toml")]
-    if keyword(text) not in known and not text.lower().endswith(".toml"):
+    try:
+        path = locate(method, METHODS, "assay")
+    except InputError:  # whose hint, `qspec list`, does not show the assays
+        known = ", ".join(file.stem for file in METHODS.glob("*.toml"))
         raise InputError(
-            f"there is no assay named {text!r}; give {', '.join(known)} or a TOML file"
-        )
-    return read_document(AssayMethod, locate(method, METHODS, "assay"))
+            f"there is no assay named {os.fspath(method)!r}; give {known} or a TOML file"
+        ) from None
+    return read_document(AssayMethod, path)
 
 
 def external_standard(
@@ -91,7 +97,9 @@ def external_standard(
     *,
     reference: PathLike | float | None = None,
     standard_mass: float,
+    certificate: PathLike | CertifiedContent | None = None,
     standard_purity: float | None = None,
+    standard_loss: float | None = None,
     sample_mass: float | None = None,
     retention_time: float | None = None,
     channel: str | None = None,
@@ -101,17 +109,24 @@ def external_standard(
     """Assay a sample solution against the standard solution, `reference`.
 
     Both are files, or both are areas. Without `reference` the mean of the suitability repeats
-    serves. `standard_mass` is in mg, `standard_purity` in % and `sample_mass` in g. The analyte is
-    the standard solution's largest peak, or the one at `retention_time` (min).
+    serves. `standard_mass` (mg) is corrected by the standard's `certificate`, or else by
+    `standard_purity` (%); `standard_loss` (%) is for a method that subtracts the standard's water
+    or loss on drying. `sample_mass` is in g. The analyte is the standard solution's largest peak,
+    or the one at `retention_time` (min).
     """
     require_positive(
         standard_mass=standard_mass, sample_mass=sample_mass, retention_time=retention_time
     )
-    if standard_purity is not None and not 10 <= standard_purity <= 105:
-        raise InputError(f"give the standard's purity in percent, not as {standard_purity:g}")
     monograph = load_method(method)
+    use = monograph.standard or StandardUse(name=monograph.analyte, weighing="as-is")
+    if standard_loss is not None and not use.converts_to:
+        raise InputError(f"the method subtracts no loss from {use.name}; leave the loss out")
+    lot = _certified(certificate, standard_purity)
+    mass = counted_mass(use, lot or standard_purity, standard_loss)
     given = suitability_runs(suitability).reading(channel, vendor_peaks)
-    evidence = read_evidence(monograph.suitability, given, monograph.wavelength)
+    evidence = read_evidence(
+        monograph.suitability, given, monograph.wavelength, monograph.retention_time
+    )
 
     def read(path: PathLike) -> Injection:
         nm = monograph.wavelength
@@ -129,8 +144,8 @@ def external_standard(
     else:
         raise InputError("give the sample and the reference both as files or both as areas")
     reference_area = fmean(peak.area for peak in known)
-    uncorrected = standard_mass * unknown.area / reference_area * monograph.factor
-    amount = uncorrected * (standard_purity or 100) / 100
+    as_weighed = standard_mass * unknown.area / reference_area * monograph.factor
+    amount = as_weighed * mass.corrected
     content = amount / (10 * sample_mass) if sample_mass else None
     analyte = known[0] if runs or retention_time else None
     checks = _weighing_checks(monograph, standard_mass, sample_mass, content)
@@ -139,7 +154,7 @@ def external_standard(
         method=monograph.english_name,
         analyte=monograph.analyte,
         amount_mg=amount,
-        uncorrected_amount_mg=uncorrected,
+        uncorrected_amount_mg=as_weighed * mass.printed if mass.printed else None,
         content_percent=content,
         sample_area=unknown.area,
         reference_area=reference_area,
@@ -147,10 +162,24 @@ def external_standard(
         factor=monograph.factor,
         standard_mass_mg=standard_mass,
         standard_purity=standard_purity,
+        certificate=lot,
+        standard_working=mass.working,
         sample_mass_g=sample_mass,
         checks=tuple(checks),
         _runs=tuple(runs[:2]),
     )
+
+
+def _certified(
+    certificate: PathLike | CertifiedContent | None, purity: float | None
+) -> CertifiedContent | None:
+    if certificate is not None and purity is not None:
+        raise InputError("the standard has two contents; give its certificate or its purity")
+    if certificate is None or isinstance(certificate, CertifiedContent):
+        return certificate
+    from qspec.certificate.trust import certified_content
+
+    return certified_content(certificate)
 
 
 def _analyte_peaks(runs: list[Injection], monograph: AssayMethod, at: float | None) -> list[Peak]:
@@ -158,10 +187,7 @@ def _analyte_peaks(runs: list[Injection], monograph: AssayMethod, at: float | No
     if len(runs) < 2:
         raise InputError("give the standard solution as the reference, or as the repeats")
     require_comparable(runs)
-    first, nominal = runs[1], monograph.retention_time
-    if nominal:  # which keeps a large solvent peak from being taken for the analyte
-        timely = [p for p in first.peaks if 0.5 < (p.retention_time or nominal) / nominal < 2]
-        first = replace(first, peaks=tuple(timely))
+    first = runs[1].around(monograph.retention_time)
     model = runs[1].near(at) if at else runs[1].named(monograph.analyte) or first.largest()
     if model is None:
         raise InputError(f"has no peak of {monograph.analyte}; give its time", first.source)

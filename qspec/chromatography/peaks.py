@@ -57,6 +57,13 @@ class Injection:
     def largest(self) -> Peak | None:
         return max(self.peaks, key=lambda peak: peak.area, default=None)
 
+    def around(self, nominal: float | None) -> "Injection":
+        """Only the peaks within a factor of two of a monograph's time: not the solvent's."""
+        if nominal is None:
+            return self
+        timely = (p for p in self.peaks if 0.5 < (p.retention_time or nominal) / nominal < 2)
+        return replace(self, peaks=tuple(timely))
+
     def near(self, time: float, tolerance: float = RETENTION_TOLERANCE) -> Peak | None:
         """The nearest peak to this time, passing over specks beside a real peak."""
         gaps = [(abs((p.retention_time or math.inf) - time) / (time or 1), p) for p in self.peaks]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from statistics import fmean
 
@@ -26,6 +26,7 @@ from qspec.readers.trace import Trace
 from qspec.standards.chromatography import Suitability
 
 CLAUSE = "JP 2.01"
+_NOT_APART = "the peaks were not all found apart; if they are, give their retention times"
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,25 @@ class Evidence:
     detection: Injection | None
     blank: Trace | None
     times: Mapping[str, float]
+    nominal_time: float | None = None  # the monograph's, of the analyte or the first peak
 
 
-def judge_suitability(limits: Suitability, runs: RunsLike = None) -> tuple[Check, ...]:
-    """One check for each limit; a limit whose injections are missing is `unknown`."""
-    return suitability_checks(limits, read_evidence(limits, suitability_runs(runs)))
+def judge_suitability(
+    limits: Suitability, runs: RunsLike = None, *, nominal_time: float | None = None
+) -> tuple[Check, ...]:
+    """One check for each limit; a limit whose injections are missing is `unknown`.
+
+    `nominal_time` (min) is the monograph's, and tells the analyte from the solvent.
+    """
+    evidence = read_evidence(limits, suitability_runs(runs), None, nominal_time)
+    return suitability_checks(limits, evidence)
 
 
 def read_evidence(
-    limits: Suitability | None, runs: SuitabilityRuns, wavelength: float | None = None
+    limits: Suitability | None,
+    runs: SuitabilityRuns,
+    wavelength: float | None = None,
+    nominal_time: float | None = None,
 ) -> Evidence:
     """`wavelength` is the monograph's, in nm, for files that hold a matrix."""
 
@@ -67,7 +78,7 @@ def read_evidence(
     repeats, detection = read(*runs.repeats), next(iter(read(runs.detection)), None)
     performance = next(iter(read(runs.performance) or repeats), None)
     blank = read_blank(runs.blank, runs.channel, detection) if runs.blank and detection else None
-    return Evidence(performance, repeats, detection, blank, times)
+    return Evidence(performance, repeats, detection, blank, times, nominal_time)
 
 
 def suitability_checks(
@@ -102,17 +113,34 @@ def _identify(
             peaks[name] = run.near(evidence.times[name])
         elif peak := run.named(name):
             peaks[name] = peak
-    by_size = sorted(run.peaks, key=lambda peak: -peak.area)
+    known = next(filter(None, (analyte, *peaks.values())), None)
+    by_size = _candidates(run, (known and known.retention_time) or evidence.nominal_time)
     analyte = analyte or _injected_alone(limits, evidence, by_size[: len(names)])
     if own not in peaks and analyte:
         peaks[own] = run.counterpart(analyte)
     unnamed = [name for name in names if name not in peaks]
     # A speck on the baseline must not stand in for a peak that is missing or merged.
     rest = [p for p in by_size if p not in peaks.values() and p.area > 0.02 * by_size[0].area]
-    if len(rest) >= len(unnamed):
+    if len(rest) >= len(unnamed) and not _rivalled(rest[: len(unnamed)], rest[len(unnamed) :]):
         in_order = sorted(rest[: len(unnamed)], key=lambda peak: peak.retention_time or 0)
         peaks.update(zip(unnamed, in_order, strict=True))
     return peaks, len(unnamed) <= 1
+
+
+def _candidates(run: Injection, expected: float | None) -> list[Peak]:
+    """Largest first, without those so early that they must be the solvent's."""
+    earliest = 0.4 * (expected or 0)
+    late = [peak for peak in run.peaks if (peak.retention_time or earliest) >= earliest]
+    return sorted(late, key=lambda peak: -peak.area)
+
+
+def _rivalled(chosen: Sequence[Peak], others: Sequence[Peak]) -> bool:
+    """Whether size alone leaves a doubt: another peak is nearly as large, or elutes far later."""
+    for peak, other in product(chosen, others):
+        later = (other.retention_time or 1) / (peak.retention_time or 1)
+        if later > 2 or (later > 0.5 and other.area > 0.5 * peak.area):
+            return True
+    return False
 
 
 def _injected_alone(limits: Suitability, evidence: Evidence, mixture: list[Peak]) -> Peak | None:
@@ -121,7 +149,8 @@ def _injected_alone(limits: Suitability, evidence: Evidence, mixture: list[Peak]
         return None
     first = evidence.repeats[0]
     if not limits.elution_order:
-        return first.named(limits.analyte) or first.largest()
+        alone = replace(evidence, performance=first)
+        return _identify(limits, alone, None)[0].get(keyword(limits.analyte))
     found = [peak for peak in map(first.counterpart, mixture) if peak]
     present = [peak for peak in found if peak.area > 0.02 * max(other.area for other in found)]
     return present[0] if len(present) == 1 and not limits.repeatability_of else None
@@ -131,7 +160,7 @@ def _about(peak: Peak | None, run: Injection | None, missing: str) -> str:
     if run is None:
         return missing
     if peak is None:
-        return f"the peak was not found in {run.source.name}"
+        return f"the peak was not found for certain in {run.source.name}; give its retention time"
     at = f"peak at {peak.retention_time:.2f} min" if peak.retention_time else peak.name
     return f"{at}: {peak.warning}" if peak.warning else at
 
@@ -160,7 +189,7 @@ def _separation(
     complete = len(set(times)) == len(limits.elution_order)
     order = value = None
     if run is None or not complete:
-        note = "the peaks were not all found apart" if run else "no performance run was given"
+        note = _NOT_APART if run else "no performance run was given"
         order_note = note
     else:
         note = "peaks at " + " and ".join(f"{time:.2f}" for time in sorted(times)) + " min"

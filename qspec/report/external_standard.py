@@ -20,15 +20,16 @@ def summarise(result: ExternalStandardAssay) -> Summary:
     at = f" at {fixed(result.retention_time, 3)} min" if result.retention_time else ""
     facts += [
         ("Formula", f"M_S × A_T/A_S × {result.factor:g}"),
-        ("M_S", f"{result.standard_mass_mg:g} mg as weighed"),
+        ("M_S", result.standard_working.replace("mass", f"{result.standard_mass_mg:g} mg", 1)),
         ("A_T", significant(result.sample_area) + at),
         ("A_S", significant(result.reference_area)),
     ]
     notes = list(dict.fromkeys(note for run in result._runs for note in run.notes))
-    if result.standard_purity is None:
+    if lot := result.certificate:
+        facts.append(("Certificate", f"lot {lot.lot}, SHA-256 {lot.sha256[:12]}"))
+    if result.standard_purity is None and lot is None:
         notes.append("The standard's purity was not given, so M_S is uncorrected.")
-    else:
-        facts.append(("Purity of the standard", f"{result.standard_purity:g} %"))
+    elif result.uncorrected_amount_mg:
         facts.append(("Amount, uncorrected", f"{significant(result.uncorrected_amount_mg)} mg"))
     title = f"Assay of {result.analyte} in {result.method}"
     return Summary(title, facts, (), result.checks, notes, result.verdict)
