@@ -1,3 +1,46 @@
-"""Reference-standard testing to the Japanese Pharmacopoeia."""
+"""Automatic qNMR assay, identification, certification and dissolution to the JP.
 
-__version__ = "1.0.0"
+The names in `__all__` are the public API. Every submodule is internal. Each name is imported on
+first use, which keeps the command line quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from qspec.checks import Check as Check
+    from qspec.dissolution.blank import blank_table as blank_table
+    from qspec.dissolution.dissolve import dissolve as dissolve
+    from qspec.errors import InputError as InputError
+    from qspec.errors import QspecError as QspecError
+    from qspec.nmr.info import info as info
+    from qspec.nmr.integrate import integrate as integrate
+    from qspec.qnmr.assay import assay as assay
+    from qspec.solvents.assessment import residual_solvents as residual_solvents
+    from qspec.solvents.limits import solvent_limits as solvent_limits
+
+_MODULES = {
+    "Check": "checks",
+    "InputError": "errors",
+    "QspecError": "errors",
+    "assay": "qnmr.assay",
+    "blank_table": "dissolution.blank",
+    "dissolve": "dissolution.dissolve",
+    "info": "nmr.info",
+    "integrate": "nmr.integrate",
+    "residual_solvents": "solvents.assessment",
+    "solvent_limits": "solvents.limits",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'qspec' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"qspec.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

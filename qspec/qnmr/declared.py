@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
@@ -36,6 +36,8 @@ class Declared(Model):
     dummy_scans: Annotated[int, Field(ge=0)] | None = None
     temperature: Annotated[Number, Field(ge=-200, le=200)] | None = None  # °C, so 298 is refused
     solvent: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)] | None = None
+    overlap: Literal["none"] | None = None  # seen by eye, where the fit cannot decide
+    reason: str = ""
 
     @model_validator(mode="before")
     @classmethod
@@ -53,7 +55,7 @@ class Declared(Model):
 
 def parse_declarations(declarations: Iterable[str]) -> Declared:
     """From the command line's form: `["spinning=off", "pulse-angle=90"]`."""
-    known = [keyword(name) for name in Declared.model_fields]
+    known = [keyword(name) for name in Declared.model_fields if name != "reason"]
     values: dict[str, str] = {}
     for declaration in declarations:
         name, _, value = tidy(declaration).partition("=")

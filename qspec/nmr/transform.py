@@ -1,0 +1,43 @@
+"""From a FID to a complex spectrum: digital filter, apodization, zero filling and FFT."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qspec.nmr.settings import Processing
+from qspec.readers.fid import Fid
+
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+
+
+def group_delay(fid: Fid, settings: Processing) -> float:
+    given = settings.group_delay_points
+    return fid.acquisition.group_delay_points if given is None else given
+
+
+def window(time_s: Real, settings: Processing) -> Real:
+    """The apodization. It is 1 at time zero, and so leaves every area as it is."""
+    exponent = np.pi * settings.line_broadening_hz * time_s
+    exponent += (np.pi * settings.gaussian_hz * time_s) ** 2 / (4 * np.log(2))
+    weights = np.exp(-exponent)
+    if settings.trapezoid:
+        weights *= np.interp(100 * time_s / time_s[-1], settings.trapezoid, (1, 0))
+    return weights
+
+
+def transform(fid: Fid, settings: Processing) -> tuple[Real, Complex]:
+    """The rising axis in Hz from the file's 0 ppm, and the spectrum, over the usable band.
+
+    The spectrum is a density: the area of a phased line, in Hz, is its amplitude in the FID.
+    """
+    acquisition = fid.acquisition
+    sweep, delay = acquisition.sweep_hz, group_delay(fid, settings)
+    data = fid.data * window((np.arange(fid.data.size) - delay) / sweep, settings)
+    size = 1 << (settings.zero_fill * data.size - 1).bit_length()
+    cycles = np.fft.fftshift(np.fft.fftfreq(size))
+    hz = acquisition.centre_ppm * acquisition.frequency_mhz + cycles * sweep
+    low, high = np.multiply(acquisition.window_ppm, acquisition.frequency_mhz)
+    usable = slice(*np.searchsorted(hz, (low, high)))
+    # Shifting or cutting points would lose the delay's fraction and bend the baseline.
+    ramp = np.exp(2j * np.pi * delay * cycles[usable])
+    return hz[usable], np.fft.fftshift(np.fft.fft(data, size))[usable] * ramp * (2 / sweep)

@@ -1,0 +1,112 @@
+"""One weighing with its FIDs: a [[qnmr]] table of a lot file, or the arguments of an assay."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from qspec.errors import InputError
+from qspec.nmr.settings import Processing
+from qspec.qnmr.declared import Declared
+from qspec.readers.documents import Model, NonNegative, Number
+from qspec.readers.text import tidy
+
+MASS_RANGE_MG = (0.05, 2000.0)
+IS_PURITY_RANGE_PERCENT = (50.0, 101.0)
+
+
+class Overrides(Processing):
+    """What a reviewer sets by hand. A range, in ppm on the internal standard's scale, replaces
+    the automatic range of the signal that lies in it."""
+
+    standard_ppm: Number | None = Field(
+        default=None, description="where the internal standard lies on the file's own axis"
+    )
+    ranges: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=21)] = ()
+    reason: str = ""
+
+    @field_validator("ranges")
+    @classmethod
+    def _rising(cls, ranges: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        return tuple((min(ends), max(ends)) for ends in ranges)
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(exclude_defaults=True, exclude={"reason"})
+
+
+class Preparation(Model):
+    """Masses are in mg. `mass_uncertainty` is the standard uncertainty of one weighing (mg), and
+    `is_purity_uncertainty` the expanded one (k = 2, points of %) from the standard's certificate.
+    """
+
+    fids: Annotated[tuple[str, ...], Field(min_length=1)]
+    mass: Number
+    is_mass: Number
+    is_purity: Number
+    mass_uncertainty: NonNegative | None = None
+    is_purity_uncertainty: Annotated[NonNegative, Field(le=10)] | None = None
+    declared: Declared = Field(default_factory=Declared)
+    overrides: Overrides = Field(default_factory=Overrides)
+
+    @field_validator("fids", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @field_validator("mass", "is_mass")
+    @classmethod
+    def _in_milligrams(cls, value: float) -> float:
+        low, high = MASS_RANGE_MG
+        if not low <= value <= high:
+            raise ValueError(f"expected a mass in mg, from {low:g} to {high:g}, found {value:g}")
+        return value
+
+    @field_validator("is_purity")
+    @classmethod
+    def _in_percent(cls, value: float) -> float:
+        low, high = IS_PURITY_RANGE_PERCENT
+        if low <= 100 * value <= high:
+            raise ValueError(f"{value:g} looks like a fraction; give it in %, as {100 * value:g}")
+        if not low <= value <= high:
+            raise ValueError(f"expected a purity in %, from {low:g} to {high:g}, found {value:g}")
+        return value
+
+    @model_validator(mode="after")
+    def _weighable(self) -> Self:
+        if (self.mass_uncertainty or 0) > min(self.mass, self.is_mass) / 10:
+            raise ValueError("mass_uncertainty is over a tenth of a mass; give it in mg, not µg")
+        return self
+
+    def require_reasons(self) -> None:
+        """A certificate reports every override and declaration with its reason."""
+        stated = self.declared.model_dump(exclude_none=True, exclude={"reason"})
+        for table, used in (("overrides", self.overrides.changes), ("declared", stated)):
+            if used and not getattr(self, table).reason.strip():
+                raise InputError(f'qnmr.{table} needs a reason; add reason = "..." to that table')
+
+
+def parse_range(text: str) -> tuple[float, float]:
+    """From the command line's form, "6.2:6.4", in either order."""
+    try:
+        first, second = (float(end) for end in tidy(text).split(":"))
+    except ValueError:
+        raise InputError(
+            f"cannot read the range {text[:40]!r}; write it as 6.2:6.4 (ppm)"
+        ) from None
+    return first, second
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """From the command line's form: `["zero_fill=4", "phase_deg=12.5,-3"]`."""
+    values: dict[str, Any] = {}
+    for setting in settings:
+        name, _, value = tidy(setting).partition("=")
+        key, parts = name.strip().lower().replace("-", "_"), re.split("[,:]", value.strip())
+        if not key or not value.strip() or key in values:
+            raise InputError(
+                f"cannot set {setting[:60]!r}; write each setting once, as in zero_fill=4"
+            )
+        values[key] = parts if len(parts) > 1 else parts[0]
+    return values

@@ -1,0 +1,135 @@
+"""System suitability and content by JP 9.41, and this project's own guards around them."""
+
+import itertools
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from qspec.checks import Check, Limit, Status, judge, status_of
+from qspec.nmr.overlap import LEAST_PERCENT, Overlap
+from qspec.qnmr.conditions import CLAUSE
+from qspec.qnmr.results import Repeat, SignalArea
+from qspec.qnmr.run import Run, field_of
+from qspec.qnmr.uncertainty import Sensitivity
+from qspec.standards.qnmr import QnmrMethod
+
+SETTINGS_PERCENT = Limit.at_most("0.5")
+# 9.41 prints no lower limit, but far below 100 % a mix-up is likelier than an impure reagent.
+PLAUSIBLE_PERCENT = Limit.at_least("80")
+
+
+def signal_to_noise(method: QnmrMethod, repeats: Sequence[Repeat]) -> Check:
+    lowest = min(repeat.signal_to_noise for repeat in repeats)
+    return judge("signal-to-noise", "S/N", lowest, method.signal_to_noise, clause=CLAUSE)
+
+
+def overlap(fits: Sequence[Overlap | None], signals: Sequence[SignalArea], declared: bool) -> Check:
+    """`fits` and `signals` begin with the internal standard. A fit is None without a signal."""
+    names = ["the internal standard", *(f"{each.shift_ppm:g} ppm" for each in signals[1:])]
+    notes = [
+        f"{extra.percent:.1f} % of {name} is a foreign signal at {extra.shift_ppm:.3f} ppm"
+        for name, signal in zip(names, signals, strict=True)
+        for extra in signal.overlaps
+    ]
+    undecided = [name for name, fit in zip(names, fits, strict=True) if not fit or not fit.decided]
+    status: Status = "fail" if notes else "unknown" if undecided and not declared else "pass"
+    if status != "fail" and undecided:
+        cure = "declared free of overlap" if declared else "look at it, then declare overlap=none"
+        notes.append(f"the fit cannot judge {', '.join(undecided)}; {cure}")
+    largest = max((extra.percent for each in signals for extra in each.overlaps), default=None)
+    return Check(
+        "overlap",
+        "Overlapping signal",
+        status,
+        largest or (None if status == "unknown" else "none"),
+        f"none of {LEAST_PERCENT} or more",
+        "%",
+        CLAUSE,
+        "; ".join(notes),
+        declared=status == "pass" and bool(undecided),
+    )
+
+
+def area_ratio(method: QnmrMethod, signals: Sequence[SignalArea]) -> Iterator[Check]:
+    """Of several signals, the pair that agrees least decides."""
+    pairs = [
+        (one.area / one.hydrogens / max(other.area / other.hydrogens, 1e-9), one, other)
+        for one, other in itertools.combinations(signals, 2)
+    ]
+    if pairs:
+        limit = method.area_ratio
+        ratio, one, other = max(pairs, key=lambda p: (not limit.admits(p[0]), abs(p[0] - 1)))
+        note = f"{one.shift_ppm:g} over {other.shift_ppm:g} ppm, per hydrogen"
+        yield judge("area-ratio", "Area ratio A1/A2", ratio, limit, clause=CLAUSE, note=note)
+
+
+def repeatability(method: QnmrMethod, signals: Sequence[SignalArea], count: int) -> Check:
+    """The signal whose ratio to the standard scatters most decides."""
+    rsd = max((each.rsd_percent for each in signals if each.rsd_percent is not None), default=None)
+    title, limit = "RSD of the area ratio", method.repeatability
+    check = judge("repeatability", title, rsd, limit, unit="%", clause=CLAUSE)
+    if count >= method.repeats:
+        return check
+    return replace(check, status="unknown", note=f"{count} of {method.repeats} repeats were given")
+
+
+def content(method: QnmrMethod, purity: float, swapped: float) -> Iterator[Check]:
+    """`swapped` is the content with the two masses exchanged."""
+    limit = Limit(method.content.min, method.content.max or Limit.at_most("101.0").max)
+    mixed_up = abs(swapped - 100) < 5 < abs(purity - 100)
+    note = f"with the two masses exchanged it would be {swapped:.1f} %" if mixed_up else ""
+    yield judge("content", "Content", purity, limit, unit="%", clause=CLAUSE, note=note)
+    if limit.min is None and not PLAUSIBLE_PERCENT.admits(purity):
+        note = "check the masses, the compound and the standard; or give the monograph a minimum"
+        title = "Plausible content"
+        yield judge("plausibility", title, purity, PLAUSIBLE_PERCENT, unit="%", note=note)
+
+
+def processing(run: Run, found: Sensitivity) -> Check:
+    """A change that noise alone can cause, up to twice its standard deviation, is allowed for."""
+    change = 100 * max(0.0, found.largest - 2 * found.noise)
+    doubts = [
+        f"the phase of {each.path.name} did not converge"
+        for each in run.recordings
+        if not each.spectrum.applied.converged
+    ]
+    if not SETTINGS_PERCENT.admits(change):
+        doubts.append("the content depends on the ranges or the baseline")
+    note = "; ".join([*doubts, "review the plot"]) if doubts else ""
+    title = "Effect of the settings"
+    check = judge("processing", title, change, SETTINGS_PERCENT, unit="%", note=note)
+    return replace(check, status="unknown") if doubts else check
+
+
+def integrity(run: Run, signals: Sequence[SignalArea]) -> Iterator[Check]:
+    """Faults that void a run. Each is listed only where it is found."""
+    fields = sorted({field_of(each.acquisition) for each in run.recordings})
+    faults = {
+        ("signals", "Expected signals", "all present"): [
+            f"there is no signal near {each.shift_ppm:g} ppm; is it the right compound?"
+            for each in signals
+            if each.found_ppm is None
+        ]
+        + [
+            f"{one.shift_ppm:g} and {other.shift_ppm:g} ppm are not apart; give them as one signal"
+            for one, other in itertools.combinations(signals, 2)
+            if max(one.range_ppm[0], other.range_ppm[0]) + 0.02
+            < min(one.range_ppm[1], other.range_ppm[1])
+        ],
+        ("clipping", "Receiver", "not clipped"): [
+            f"{each.path} is clipped; lower the gain" for each in run.recordings if each.clipped
+        ],
+        ("repeats", "Repeats", "distinct, from one spectrometer"): [
+            f"{copy} is the same measurement as {first}, and counts once"
+            for copy, first in run.copies
+        ]
+        + [f"they were recorded at {' and '.join(map(str, fields))} MHz"] * (len(fields) > 1),
+    }
+    for (id, title, limit), notes in faults.items():
+        if notes:
+            yield Check(id, title, status_of(False), "no", limit, note="; ".join(notes))
+
+
+def rsd_percent(values: Sequence[float]) -> float | None:
+    mean = statistics.fmean(values)
+    return 100 * statistics.stdev(values) / abs(mean) if len(values) > 1 and mean else None

@@ -1,0 +1,101 @@
+"""The inputs of the JP 9.41 equation with their uncertainties, and the processing's own."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qspec.nmr.measure import variant_areas
+from qspec.qnmr.budget import Factor, excess_scatter
+from qspec.qnmr.preparation import Preparation
+from qspec.qnmr.run import Run
+from qspec.standards.formula import molar_mass_uncertainty
+from qspec.standards.qnmr import QnmrMethod
+
+ASSUMED_MASS_UNCERTAINTY_MG = 0.001
+ASSUMED_IS_PURITY_UNCERTAINTY = 0.2  # expanded, k = 2
+
+# Real signals of one compound disagree by about this fraction, for reasons that no one spectrum
+# shows: relaxation, excitation, decoupling side bands.
+_UNSEEN = 0.001
+_DOUBT_IN_CORRECTION = 0.1  # of the difference between whole areas and plain sums
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """How far the area ratio rests on the processing. All are fractions of the ratio."""
+
+    spread: float  # the rms change under other reasonable settings
+    largest: float  # the largest such change
+    noise: float  # what noise alone does to the mean spectrum's ratio
+    correction: float  # whole areas against plain sums
+
+
+def sensitivity(run: Run) -> Sensitivity:
+    def ratio(areas: Sequence[float]) -> float:
+        return sum(areas[1:]) / areas[0]
+
+    areas = [signal.area for signal in run.plan.signals]
+    signal_noise = math.hypot(*(area.noise for area in areas[1:]))
+    # Where there is no signal, changes are taken against the noise.
+    total = max(sum(area.area for area in areas[1:]), signal_noise)
+    chosen, scale = ratio([area.area for area in areas]), total / areas[0].area
+    changes = np.array([ratio(row) - chosen for row in variant_areas(run.plan)]) / scale
+    return Sensitivity(
+        float(np.sqrt(np.mean(changes**2))),
+        float(np.abs(changes).max()),
+        math.hypot(signal_noise / total, areas[0].noise / areas[0].area),
+        (chosen - ratio([area.plain_sum + area.satellites for area in areas])) / scale,
+    )
+
+
+def factors(
+    purities: Sequence[float],
+    by_signal: Sequence[Sequence[float]],
+    processing: Sensitivity,
+    preparation: Preparation,
+    method: QnmrMethod,
+    formula: str | None,
+    molar_mass: float,
+) -> list[Factor]:
+    """The content in %, and every other input as a factor of 1.
+
+    `purities` has one value for each repeat, and `by_signal` such a list for each signal.
+    """
+    purity, count = statistics.fmean(purities), len(purities)
+    size = max(abs(purity), 1.0)
+    from_noise = size * processing.noise
+    observed = _standard_error(purities)
+    # A few repeats may agree better than their noise allows; the noise is known well.
+    freedom = count - 1 if observed > from_noise else math.inf
+    found = [Factor("repeats", "Repeats", purity, max(observed, from_noise), 1, freedom)]
+
+    def relative(id: str, title: str, uncertainty: float, assumed: bool = False) -> None:
+        found.append(Factor(id, title, 1.0, uncertainty, assumed=assumed))
+
+    if len(by_signal) > 1:
+        means = [statistics.fmean(each) for each in by_signal]
+        between = excess_scatter(means, [_standard_error(each) for each in by_signal]) / size
+        found.append(Factor("signals", "Between signals", 1.0, between, 1, len(by_signal) - 1))
+    doubts = _UNSEEN, processing.spread, _DOUBT_IN_CORRECTION * processing.correction
+    relative("processing", "Processing", math.hypot(*doubts))
+    balance = preparation.mass_uncertainty
+    weighing = ASSUMED_MASS_UNCERTAINTY_MG if balance is None else balance
+    relative("mass", "Mass of the sample", weighing / preparation.mass, balance is None)
+    relative("is-mass", "Mass of the standard", weighing / preparation.is_mass, balance is None)
+    stated = preparation.is_purity_uncertainty
+    expanded = ASSUMED_IS_PURITY_UNCERTAINTY if stated is None else stated
+    title = "Purity of the standard"
+    relative("is-purity", title, expanded / 2 / preparation.is_purity, stated is None)
+    internal = method.internal_standard
+    for each, mass in ((formula, molar_mass), (internal.formula, internal.mass_per_mole)):
+        # Without a formula, a molar mass is as good as its two printed decimals.
+        spread = molar_mass_uncertainty(each) if each else 0.01
+        relative("molar-masses", "Molar masses", spread / mass)
+    return found
+
+
+def _standard_error(values: Sequence[float]) -> float:
+    return statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
