@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from qspec.identity import simulate
+from qspec.identity import simulate, simulate_nmr
 from qspec.identity.simulate import Line
+from qspec.nmr.writers import write_bruker
 from qspec.standards.catalogue import load_standard
 
 # Invented bands that make a spectrum look like one; none is near a listed band.
@@ -25,6 +26,8 @@ def write_examples(spectra: Path) -> None:
             thinner = [line._replace(height=0.6 * line.height) for line in lines]
             reference = simulate.simulate_ir(thinner, step_cm1=2, slope=0.01, seed=1)
             simulate.write_jcamp(reference, folder / "ir-reference.jdx")
+    fid = simulate_nmr.simulate_fid(simulate_nmr.flutamide_tube(macrogol_percent=0.05))
+    write_bruker(spectra / "flutamide" / "nmr", fid.acquisition, fid.data, "flutamide")
 
 
 if __name__ == "__main__":

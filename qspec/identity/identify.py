@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qspec.checks import Check
 from qspec.errors import InputError
@@ -14,6 +16,7 @@ from qspec.readers.fid import Fid
 from qspec.readers.fids import read_fid
 from qspec.readers.spectra import read_spectrum
 from qspec.readers.spectrum import Kind, Spectrum
+from qspec.readers.spectrum_units import x_unit_named
 from qspec.result import JudgedResult
 from qspec.standards.catalogue import load_standard, locate
 from qspec.standards.model import Standard
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from qspec.identity.nmr import NmrIdentity
     from qspec.report.summary import Summary
 
 
@@ -36,7 +40,8 @@ class Identification(JudgedResult):
     standard: str
     uv: SpectrumIdentity | None
     ir: SpectrumIdentity | None
-    nmr: JudgedResult | None
+    nmr: NmrIdentity | None
+    simulated: bool  # some of the data are
     files: tuple[Path, ...]
     options: dict[str, str | int]
     checks: tuple[Check, ...]
@@ -75,34 +80,86 @@ def identify(
     `nmr` is a FID. `nmr_impurities` is a second one, where the monograph limits an impurity in
     a solution of its own; without it, `nmr` serves for both.
     `x_unit` and `y_unit` count for a file that names no unit; `spectrum` picks one of several
-    in a file, from 1.
+    in a file, from 1. If only one of the two files cannot be read without them, they count for
+    that one alone.
     """
     monograph = load_standard(standard)
     name = monograph.english_name
     required = [test for test in TITLES if getattr(monograph, test) is not None]
     _check_request(name, required, {"uv": uv, "ir": ir, "nmr": nmr})
+    if nmr_impurities is not None and (
+        nmr is None or not (monograph.nmr and monograph.nmr.impurities)
+    ):
+        raise InputError(
+            "--nmr-impurities needs --nmr, and a monograph that limits an impurity by NMR"
+        )
 
-    def read(file: PathLike | Spectrum, kind: Kind) -> Spectrum:
-        if isinstance(file, Spectrum):
-            return file
-        return read_spectrum(file, x_unit=x_unit, y_unit=y_unit, number=spectrum, kind=kind)
+    spectra = _read_spectra({"uv": uv, "ir": ir}, x_unit, y_unit, spectrum)
+    fids = [
+        f if isinstance(f, Fid) else read_fid(f) for f in (nmr, nmr_impurities) if f is not None
+    ]
+    checks = {test: _not_given(test) for test in required}
+    uv_result = ir_result = nmr_result = None
+    if monograph.uv and "uv" in spectra:
+        uv_result = identify_uv(monograph.uv, spectra["uv"], standard=name)
+        (checks["uv"],) = uv_result.checks
+    if monograph.ir and "ir" in spectra:
+        ir_result = identify_ir(monograph.ir, spectra["ir"], standard=name)
+        (checks["ir"],) = ir_result.checks
+    if monograph.nmr and fids:
+        from qspec.identity.nmr import identify_nmr
 
-    uv_result = ir_result = None
-    if monograph.uv and uv is not None:
-        uv_result = identify_uv(monograph.uv, read(uv, "uv"), standard=name)
-    if monograph.ir and ir is not None:
-        ir_result = identify_ir(monograph.ir, read(ir, "ir"), standard=name)
-    fids = [f if isinstance(f, Fid) else read_fid(f) for f in (nmr, nmr_impurities) if f]
+        nmr_result = identify_nmr(
+            monograph.nmr, *fids, standard=name, hydrogens=_hydrogens(monograph)
+        )
+        checks["nmr"] = nmr_result.as_one_check()
+
     files = _own_monograph(standard)
     files += [Path(f) for f in (uv, ir) if f is not None and not isinstance(f, Spectrum)]
     files += [file for fid in fids for file in fid.files]
     given = {"x_unit": x_unit, "y_unit": y_unit, "spectrum": spectrum}
-    options = {key: value for key, value in given.items() if value is not None}
-    results = {"uv": uv_result, "ir": ir_result, "nmr": None}
-    checks = (check for test in required for check in _checks(test, results[test]))
     return Identification(
-        name, uv_result, ir_result, None, tuple(dict.fromkeys(files)), options, tuple(checks)
+        name,
+        uv_result,
+        ir_result,
+        nmr_result,
+        any(each.simulated for each in spectra.values()) or any(fid.simulated for fid in fids),
+        tuple(dict.fromkeys(files)),
+        {key: value for key, value in given.items() if value is not None},
+        tuple(checks.values()),
     )
+
+
+def _read_spectra(
+    given: dict[Kind, PathLike | Spectrum | None],
+    x_unit: str | None,
+    y_unit: str | None,
+    number: int | None,
+) -> dict[Kind, Spectrum]:
+    """An option that one file needs must not be forced on the other."""
+    spectra = {kind: file for kind, file in given.items() if isinstance(file, Spectrum)}
+    paths = {k: f for k, f in given.items() if f is not None and not isinstance(f, Spectrum)}
+    options: dict[str, Any] = {"x_unit": x_unit, "y_unit": y_unit, "number": number}
+    if len(paths) == 2 and any(value is not None for value in options.values()):
+        plain = {}
+        for kind, path in paths.items():
+            with suppress(InputError):
+                plain[kind] = read_spectrum(path, kind=kind)
+        spectra |= plain if len(plain) == 1 else {}
+    for kind, path in paths.items():
+        if kind not in spectra:
+            unit = x_unit_named(x_unit or "")
+            others = len(paths) == 2 and unit is not None and (unit == "nm") != (kind == "uv")
+            own = options | {"x_unit": None} if others else options
+            spectra[kind] = read_spectrum(path, kind=kind, **own)
+    return spectra
+
+
+def _hydrogens(monograph: Standard) -> int | None:
+    """The count in a plain formula. A salt's or hydrate's pattern need not show them all."""
+    if not re.fullmatch(r"[A-Za-z\d]+", monograph.formula or ""):
+        return None
+    return sum(int(count or 1) for count in re.findall(r"H(?![a-z])(\d*)", monograph.formula or ""))
 
 
 def _own_monograph(standard: PathLike | Standard) -> list[Path]:
@@ -129,8 +186,6 @@ def _check_request(name: str, required: list[str], files: dict[str, object]) -> 
         )
 
 
-def _checks(test: str, result: JudgedResult | None) -> tuple[Check, ...]:
-    if result is not None:
-        return result.checks
+def _not_given(test: str) -> Check:
     note = f"not measured; give --{test}"
-    return (Check(test, TITLES[test], "unknown", None, "as listed", "", CLAUSES[test], note),)
+    return Check(test, TITLES[test], "unknown", None, "as listed", "", CLAUSES[test], note)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 TITLES = {"uv": "UV maxima", "ir": "IR bands", "nmr": "1H NMR"}
 CLAUSES = {"uv": "JP 2.24", "ir": "JP 2.25", "nmr": "JP 2.21"}
+SIMULATED = "the data are simulated, not measured"
 
 _NEARBY = 6  # tolerances: how far off a band is still shown as the nearest
 
@@ -166,7 +167,7 @@ def _identify(
 
 def remarks(spectrum: Spectrum, found: Survey) -> list[str]:
     """What the analyst should know about how a spectrum was read."""
-    said = list(spectrum.notes)
+    said = [SIMULATED] * spectrum.simulated + list(spectrum.notes)
     if spectrum.y_unit == "reflectance":
         said.append("the file holds reflectance, which is read as log(1/R)")
     if found.curve.spikes:

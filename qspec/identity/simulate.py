@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qspec.files import PathLike, write_bytes
+from qspec.readers.fid import SIMULATED_MARK
 from qspec.readers.spectrum import Array, Spectrum
 from qspec.standards.identity import IrTest, UvTest
-
-MARK = "SIMULATED by qspec, not a measurement"
 
 
 class Line(NamedTuple):
@@ -50,7 +49,7 @@ def simulate_uv(
     y = slope * (400 - x) / 200 + np.random.default_rng(seed).normal(0, noise, len(x))
     for line in (*lines, Line(195, end_absorption, 30)):
         y += line.height * _gaussian(x, line)
-    return Spectrum("simulated", "uv", x, y, title=MARK)
+    return Spectrum("simulated", "uv", x, y, title=SIMULATED_MARK, simulated=True)
 
 
 def simulate_ir(
@@ -69,7 +68,9 @@ def simulate_ir(
         lorentzian = 1 / (1 + (2 * (x - line.position) / line.width) ** 2)
         absorbance += line.height * (0.7 * lorentzian + 0.3 * _gaussian(x, line))
     y = 100 * 10**-absorbance + np.random.default_rng(seed).normal(0, noise, len(x))
-    return Spectrum("simulated", "ir", x, y, "transmittance", MARK, sampling)
+    return Spectrum(
+        "simulated", "ir", x, y, "transmittance", SIMULATED_MARK, sampling, simulated=True
+    )
 
 
 def _gaussian(x: Array, line: Line) -> Array:

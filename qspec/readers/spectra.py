@@ -8,6 +8,7 @@ from qspec.errors import InputError
 from qspec.files import MB, PathLike, read_bytes
 from qspec.readers import jcamp_spectrum, jws, opus, spc, spectrum_text
 from qspec.readers import spectrum_units as units
+from qspec.readers.fid import SIMULATED_MARK
 from qspec.readers.spectrum import (
     EXPORT_ADVICE,
     MAX_POINTS,
@@ -55,7 +56,8 @@ def read_spectrum(
     if y_unit is not None and given_y is None:
         raise InputError(f"--y-unit is absorbance or transmittance, not {y_unit!r}")
     notes: list[str] = []
-    recording = _choose(path, number, notes)
+    content = read_bytes(path, MAX_SPECTRUM_BYTES)
+    recording = _choose(content, path, number, notes)
     for label in (recording.data_type, recording.x_label, recording.y_label):
         if units.names_other_data(label):
             raise InputError(
@@ -74,11 +76,13 @@ def read_spectrum(
     if ordinate != "absorbance" and units.is_fraction(y, recording.y_label):
         y = 100 * y
     title, sampling = (" ".join(t.split())[:200] for t in (recording.title, recording.sampling))
-    return Spectrum(os.fspath(path), found, x, y, ordinate, title, sampling, tuple(notes))
+    simulated = SIMULATED_MARK in decode(content[:1024])
+    return Spectrum(
+        os.fspath(path), found, x, y, ordinate, title, sampling, tuple(notes), simulated
+    )
 
 
-def _choose(path: PathLike, number: int | None, notes: list[str]) -> Recording:
-    content = read_bytes(path, MAX_SPECTRUM_BYTES)
+def _choose(content: bytes, path: PathLike, number: int | None, notes: list[str]) -> Recording:
     recordings = _recordings(content, path)
     count = len(recordings)
     if number is not None and number < 1:

@@ -44,6 +44,7 @@ class Spectrum:
     title: str = ""
     sampling: str = ""  # the sampling method or accessory, in the file's words
     notes: tuple[str, ...] = ()  # what had to be assumed in reading it
+    simulated: bool = False
 
     @property
     def x_unit(self) -> XUnit:

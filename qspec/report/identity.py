@@ -44,7 +44,7 @@ def spectrum_summary(result: SpectrumIdentity) -> Summary:
             (
                 expected_text(result, band),
                 fixed(band.found, 1),
-                _signed(band.difference),
+                signed(band.difference),
                 fixed(band.absorbance, 3),
                 _percent(band.strength_percent),
                 band.note or "present",
@@ -75,7 +75,7 @@ def comparison_summary(result: Comparison) -> Summary:
         (
             fixed(band.expected, 1),
             fixed(band.found, 1),
-            _signed(band.difference),
+            signed(band.difference),
             _percent(band.strength_percent),
             fixed(band.strength_ratio, 2),
             "cannot be told" if band.finding == "unseen" else band.finding,
@@ -97,8 +97,8 @@ def _settings_note(kind: str, settings: Mapping[str, float]) -> str:
     return f"qspec's settings for a band ({kind}): {terms}."
 
 
-def _signed(value: float | None) -> str:
-    return MISSING if value is None else f"{value:+z.1f}"
+def signed(value: float | None, decimals: int = 1) -> str:
+    return MISSING if value is None else f"{value:+z.{decimals}f}"
 
 
 def _percent(value: float | None) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 
     from qspec.identity.compare import Comparison
     from qspec.identity.listed import SpectrumIdentity
+    from qspec.identity.nmr import NmrIdentity
     from qspec.result import Result
 
-_PANEL_INCHES = 3.6
+_PANEL_INCHES = 3.0
 _MAX_LABELS = 30
 _LABEL_PITCH = 0.02  # of the axis
 _LABEL_ROOM = 0.3  # of the height, left free for the labels
@@ -33,11 +34,18 @@ class _Mark(NamedTuple):
 
 
 def draw_panels(results: Sequence[Result], figure: Figure) -> Axes:
-    if len(results) > 1:
-        figure.set_figheight(_PANEL_INCHES * len(results))
-    for row, result in enumerate(results, 1):
-        ax = figure.add_subplot(len(results), 1, row)
+    """A panel for each test; NMR has a row of enlargements under its own."""
+    from qspec.report.identity_nmr import draw_enlargements
+
+    rows = len(results) + sum(hasattr(result, "signals") for result in results)
+    if rows > 1:
+        figure.set_figheight(_PANEL_INCHES * rows)
+    cells = iter(figure.subfigures(rows, 1, squeeze=False).flat)
+    for result in results:
+        ax = next(cells).add_subplot()
         result._draw(ax)
+        if hasattr(result, "signals"):
+            draw_enlargements(cast("NmrIdentity", result), next(cells))
     return ax
 
 

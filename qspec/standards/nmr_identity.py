@@ -28,6 +28,20 @@ class NmrImpurity(Model):
     factor: Positive
     limit: Limit
     solution: str = ""
+    range_ppm: tuple[Number, Number] | None = None  # otherwise 0.15 ppm each side of `shift`
+
+    @property
+    def integrated_ppm(self) -> tuple[float, float]:
+        return self.range_ppm or (self.shift - 0.15, self.shift + 0.15)
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        low, high = self.integrated_ppm
+        if not low + 0.02 <= self.shift <= high - 0.02:
+            raise ValueError("range_ppm must rise, and reach 0.02 ppm or more each side of shift")
+        if self.limit.min is not None:
+            raise ValueError("an impurity's limit has only a max")
+        return self
 
 
 class NmrTest(Model):
@@ -35,6 +49,9 @@ class NmrTest(Model):
     solution: str = ""
     signals: Annotated[tuple[NmrSignal, ...], Field(min_length=1, max_length=40)]
     impurities: Annotated[tuple[NmrImpurity, ...], Field(max_length=20)] = ()
+    # The project's readings of "about".
+    tolerance_ppm: Annotated[Positive, Field(le=1)] = 0.1
+    ratio_tolerance_percent: Annotated[Positive, Field(le=50)] = 15.0
 
     @model_validator(mode="after")
     def _consistent_shifts(self) -> Self:

@@ -31,16 +31,30 @@ def identify(
     standard: StandardName,
     uv: Annotated[Path | None, typer.Option(metavar="FILE", help="The UV spectrum.")] = None,
     ir: Annotated[Path | None, typer.Option(metavar="FILE", help="The IR spectrum.")] = None,
+    nmr: Annotated[Path | None, typer.Option(metavar="PATH", help="The 1H FID.")] = None,
+    nmr_impurities: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="The FID for an impurity limit, if not that of --nmr."),
+    ] = None,
     x_unit: XUnit = None,
     y_unit: YUnit = None,
     spectrum: Number = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
-    """Identify a standard by the maxima and bands that its monograph lists."""
+    """Identify a standard by the UV maxima, IR bands and 1H pattern that its monograph lists."""
     from qspec.identity.identify import identify
 
-    result = identify(standard, uv=uv, ir=ir, x_unit=x_unit, y_unit=y_unit, spectrum=spectrum)
+    result = identify(
+        standard,
+        uv=uv,
+        ir=ir,
+        nmr=nmr,
+        nmr_impurities=nmr_impurities,
+        x_unit=x_unit,
+        y_unit=y_unit,
+        spectrum=spectrum,
+    )
     emit(result, as_json, plot)
 
 
