@@ -5,13 +5,13 @@ import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import pydantic
 
 from qspec.errors import InputError
 from qspec.files import MB, PathLike
-from qspec.readers.text import read_text, tidy
+from qspec.readers.text import keyword, read_text, tidy
 
 MAX_DOCUMENT_BYTES = 1 * MB
 
@@ -34,6 +34,19 @@ class Model(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True
     )
+
+    @pydantic.field_validator("*", mode="before")
+    @classmethod
+    def _choice_as_typed(cls, value: Any, info: pydantic.ValidationInfo) -> Any:
+        """Where a key takes one of a few words, "As weighed" will do for "as-weighed"."""
+        if not isinstance(value, str):
+            return value
+        annotation = cls.model_fields[info.field_name or ""].annotation
+        kinds = (annotation, *get_args(annotation))  # the second for an optional key
+        words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+        if not words or value in words:
+            return value
+        return next((word for word in words if keyword(str(word)) == keyword(value)), value)
 
 
 M = TypeVar("M", bound=pydantic.BaseModel)

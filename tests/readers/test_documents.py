@@ -1,5 +1,6 @@
 import contextlib
 import json
+from typing import Literal
 
 import pytest
 from hypothesis import given
@@ -18,6 +19,7 @@ class Weighing(Model):
 class Lot(Model):
     name: str = ""
     limit: Limit | None = None
+    basis: Literal["as-weighed", "dried"] | None = None
     repeats: Count = 6
     weighings: tuple[Weighing, ...] = Field((), min_length=1)
 
@@ -35,6 +37,14 @@ def read(tmp_path_factory):
 
 def test_a_limit_keeps_its_printed_digits(read):
     assert str(read("limit = { max = 0.10 }").limit) == "0.10 or less"
+
+
+@pytest.mark.parametrize("typed", ["As weighed", "AS_WEIGHED", "ａｓ－ｗｅｉｇｈｅｄ "])
+def test_a_choice_is_taken_in_any_case_or_width(read, typed):
+    lot = read(f'basis = "{typed}"\nname = "{typed}"')
+    assert (lot.basis, lot.name) == ("as-weighed", typed)
+    with pytest.raises(InputError, match="basis: expected 'as-weighed' or 'dried', found wet"):
+        read('basis = "wet"')
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
