@@ -29,6 +29,7 @@ _TEST_TABLES = (
     "peak_purity", "related_substances", "tlc", "observations", "loss_on_drying", "water",
     "content",
 )  # fmt: skip
+_FACTOR_SLACK = 0.001  # a printed factor has four decimals
 
 
 def filled_tables(document: Model, names: Iterable[str]) -> dict[str, Any]:
@@ -106,6 +107,19 @@ class Standard(Model):
         check_molar_mass(self.formula, self.molar_mass)
         if self.dried_formula and molar_mass(self.dried_formula) >= (self.mass_per_mole or 0):
             raise ValueError("dried_formula needs the hydrate's formula, and must be lighter")
+        return self
+
+    @model_validator(mode="after")
+    def _consistent_factor(self) -> Self:
+        """A file copied for another internal standard must not keep the old factor."""
+        if self.qnmr and self.qnmr.factor and self.mass_per_mole:
+            internal = self.qnmr.internal_standard
+            ratio = self.mass_per_mole / internal.mass_per_mole
+            if abs(self.qnmr.factor / ratio - 1) > _FACTOR_SLACK:
+                raise ValueError(
+                    f"qnmr.factor is {self.qnmr.factor:g}, but the molar mass over that of "
+                    f"{internal.name} is {ratio:.4f}; correct it, or leave it out"
+                )
         return self
 
     @model_validator(mode="after")

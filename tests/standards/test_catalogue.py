@@ -48,6 +48,13 @@ def test_a_qnmr_factor_follows_from_the_molar_mass(standard):
     assert standard.qnmr.factor == pytest.approx(standard.mass_per_mole / 226.50, abs=1e-4)
 
 
+def test_a_factor_left_over_from_another_internal_standard_is_refused():
+    content = load_standard("ferulic-acid").model_dump(mode="json", exclude_none=True)
+    content["qnmr"]["internal_standard"] = "dss-d6"
+    with pytest.raises(InputError, match=r"0\.8573, but .* DSS-d6 is 0\.8655"):
+        validate(Standard, content)
+
+
 def test_the_macrogol_factor_follows_from_the_molar_masses():
     flutamide = load_standard("flutamide")
     per_hydrogen = (molar_mass("C2H4O") / 4) / (flutamide.mass_per_mole / 6)
