@@ -54,9 +54,13 @@ def quantities(product: Product, analyte: Analyte) -> list[str]:
     return [name for name in QUANTITIES if needed.get(name, True)]
 
 
+def column_units(product: Product) -> dict[str, tuple[str, ...]]:
+    return {**UNITS, "label": (product.label_unit, product.label_unit.replace("µ", "u"))}
+
+
 def header_names(product: Product) -> dict[str, list[str]]:
     """Every accepted heading of each column, for `Table.header`."""
-    units = {**UNITS, "label": (product.label_unit, product.label_unit.replace("µ", "u"))}
+    units = column_units(product)
     names = {}
     for name, others in _SPELLINGS.items():
         plain = [name, name.replace("_", ""), *others]

@@ -12,6 +12,7 @@ from qspec.dissolution.columns import (
     UNITS,
     TableLike,
     as_table,
+    column_units,
     header_names,
     quantities,
 )
@@ -19,7 +20,7 @@ from qspec.dissolution.model import Analyte, Product, medium_key
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.table import Row, Table
-from qspec.readers.text import keyword
+from qspec.readers.text import is_number, keyword
 from qspec.standards.content import MAX_LOSS_PERCENT
 
 SMALLEST, LARGEST = 1e-12, 1e15  # of any quantity, which keeps every formula finite
@@ -87,6 +88,8 @@ class _Reader:
     def _rows(self) -> list[Row]:
         """The body without repeated headers, remarks below the table and rows not yet begun."""
         rows = list(self.body)
+        if rows and self._gives_units(rows[0]):
+            del rows[0]
         while rows and len(rows[-1].cells) == 1 and not rows[-1].cells[0][:1].isdigit():
             rows.pop()
         unit, response = self.columns["unit"], self.columns["response"]
@@ -97,6 +100,17 @@ class _Reader:
             and (row.cell(unit) or row.cell(response))
             and not (len(row.cells) == 1 and row.cells[0].startswith("#"))
         ]
+
+    def _gives_units(self, row: Row) -> bool:
+        """Whether it is a row of units below the header. Wrong units are refused."""
+        cells = {name: keyword(row.cell(i)).strip("()[]-") for name, i in self.columns.items()}
+        units = {name: [*map(keyword, each)] for name, each in column_units(self.product).items()}
+        if any(map(is_number, row.cells)) or not any(cells.get(x) in units[x] for x in units):
+            return False
+        for name, right in units.items():
+            if cells.get(name) and cells[name] not in right:
+                self._refuse(row, f"{name} is in {cells[name][:20]}; give it in {right[0]}")
+        return True
 
     def _reading(self, row: Row) -> Reading:
         unit = self._required(row, "unit")

@@ -33,9 +33,10 @@ def read(tmp_path, content, **options):
         CLEAN.upper().replace("_", " ").replace(",", "\t").encode("utf-16"),
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace("unit,time,label", "ベッセル,時間（分）,表示量 (mg)") + "以上\n",
+        CLEAN.replace("\n", "\nNo.,（分）,mg,-,[mg],µV·s,µV·s\n", 1),
         xlsx_bytes({"Sheet": [["溶出試験"], [], list(ROWS[0]), *(list(x.values()) for x in ROWS)]}),
     ],
-    ids=["cp932", "utf-16", "semicolons", "japanese", "xlsx"],
+    ids=["cp932", "utf-16", "semicolons", "japanese", "units", "xlsx"],
 )
 def test_a_file_gives_the_result_of_clean_records(tmp_path, content):
     assert read(tmp_path, content) == dissolve("ibuprofen-tablets", ROWS)
@@ -130,6 +131,8 @@ def test_rows_that_do_not_fit_the_monograph(product, columns, cause):
 def test_a_heading_in_another_unit_is_not_taken_for_the_column(tmp_path):
     with pytest.raises(InputError, match="standard_mass is missing"):
         read(tmp_path, CLEAN.replace("standard_mass", "standard_mass (g)"))
+    with pytest.raises(InputError, match="row 2: time is in h; give it in min"):
+        read(tmp_path, CLEAN.replace("\n", "\n,h,mg,,mg,,\n", 1))
 
 
 def test_an_empty_response_is_a_missing_reading():
