@@ -18,6 +18,7 @@ from qspec.readers.text import decode
 RECORD_NAME, PAGE_NAME = "certificate.json", "certificate.html"
 MAX_RECORD_BYTES = 32 * MB
 
+_STAMP = "<!-- checksum "
 _OWN_KEYS = ('"checksum"', '"lot_folder"', '"content_method"')
 
 
@@ -45,6 +46,20 @@ def sealed(record: Record) -> Record:
 def as_bytes(record: Record) -> bytes:
     # ASCII escapes keep it the same JSON for a program that opens it as cp932.
     return (json.dumps(record.model_dump(mode="json"), indent=2, allow_nan=False) + "\n").encode()
+
+
+def stamped(page: str, record: Record) -> bytes:
+    """The page with a last line that ties its text to the record."""
+    text = page.replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    digest = hashlib.sha256(f"{record.checksum}{text}".encode(errors="replace")).hexdigest()
+    return f"{text}\n{_STAMP}{digest} -->\n".encode(errors="replace")
+
+
+def page_faults(path: Path, record: Record) -> list[str]:
+    text = decode(read_bytes(path)) if path.stat().st_size else ""
+    if decode(stamped(text.rpartition(_STAMP)[0], record)).rstrip() == text.rstrip():
+        return []
+    return [f"{path.name}: the page was altered, or belongs to another record"]
 
 
 def read_record(path: PathLike) -> Stored:

@@ -1,0 +1,26 @@
+"""The raw files behind a certificate: their hashes, and whether they are simulated."""
+
+import hashlib
+from pathlib import Path
+
+from qspec.certificate.lot import below
+from qspec.certificate.record import InputFile
+from qspec.errors import InputError
+from qspec.readers.entries import OnDisk
+from qspec.readers.text import decode
+
+_SIMULATED = "simulated by qspec"  # how the mark of each of qspec's simulators begins
+
+
+def input_file(path: Path, folder: Path) -> InputFile:
+    try:
+        with path.open("rb") as stream:
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            size = stream.tell()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from error
+    return InputFile(path=below(folder, path).as_posix(), sha256=digest, size=size)
+
+
+def is_simulated(path: Path) -> bool:
+    return _SIMULATED in decode(OnDisk(path).head()).casefold()

@@ -1,0 +1,111 @@
+"""Every test of a monograph, run on one lot's files and readings."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qspec.bench.basis import Losses
+from qspec.bench.finding import Finding
+from qspec.bench.lot import judge_bench, losses_of
+from qspec.certificate.content import judge_qnmr
+from qspec.certificate.lot import Lot, with_paths
+from qspec.certificate.outcome import Outcome, details_of, not_done, of_test, within
+from qspec.errors import InputError
+from qspec.result import JudgedResult, plain
+from qspec.solvents.assessment import residual_solvents
+from qspec.solvents.evidence import SolventEvidence
+from qspec.standards.model import Standard
+
+_FROM_FILES = ("uv", "ir", "nmr", "peak_purity", "related_substances")
+_SAME_LOSS_POINTS = 0.05  # a loss typed to one decimal is still the measured one
+
+
+def judge_lot(standard: Standard, lot: Lot, folder: Path) -> dict[str, Outcome]:
+    """The outcomes in the monograph's order. A required test without evidence is `unknown`."""
+    _require_known_tests(standard, lot)
+    findings = judge_bench(standard, lot)
+    losses = losses_of(findings)
+    done = {table: _bench(table, finding, standard, lot) for table, finding in findings.items()}
+    for table in _FROM_FILES:
+        if files := getattr(lot, table):
+            with within(table):
+                done[table] = _from_files(table, standard, with_paths(files, folder.joinpath))
+    if lot.solvents:
+        with within("solvents"):
+            done["solvents"] = _solvents(lot.solvents, losses)
+    if lot.qnmr:
+        done |= judge_qnmr(standard, lot, folder, losses)
+    outcomes = {table: done.get(table) or not_done(table) for table in (*standard.tests, *done)}
+    for last in ("qnmr", "content"):
+        if last in outcomes:
+            outcomes[last] = outcomes.pop(last)
+    if not (standard.tests or lot.qnmr):
+        outcomes["monograph"] = not_done("monograph", "it has no test; add an in-house method")
+    return outcomes if lot.lot else {"lot": not_done("lot", "not filled in"), **outcomes}
+
+
+def _require_known_tests(standard: Standard, lot: Lot) -> None:
+    for table in _FROM_FILES:
+        if getattr(lot, table) and table not in standard.tests:
+            raise InputError(
+                f"{table}: the monograph of {standard.name} has no such test; remove the table, "
+                "or add the test to your own monograph file"
+            )
+    if lot.qnmr and not standard.qnmr:
+        raise InputError(
+            f"qnmr: the monograph of {standard.name} has no qNMR method; give your in-house method "
+            "in a [qnmr_method] table"
+        )
+    if lot.qnmr and lot.content:
+        raise InputError("content: qNMR gives the content; remove the declared one")
+
+
+def _bench(table: str, finding: Finding, standard: Standard, lot: Lot) -> Outcome:
+    titrated = table == "content" and lot.titration
+    return Outcome(
+        table,
+        of_test(table, finding.checks),
+        finding.value,
+        finding.values,
+        getattr(finding, "expanded_uncertainty", None),
+        {"titration": plain(lot.titration)} if titrated else {},
+        own_title=getattr(standard.tests.get(table), "title", ""),
+    )
+
+
+def _from_files(table: str, standard: Standard, given: Any) -> Outcome:
+    arguments = {key: value for key, value in given if key != "reason"}
+    if table == "peak_purity":
+        from qspec.chromatography.purity import peak_purity
+
+        return _outcome(table, peak_purity(standard=standard, **arguments), *given.files)
+    if table == "related_substances":
+        from qspec.chromatography.related import related_substances
+
+        return _outcome(table, related_substances(standard, **arguments), *given.files)
+    from qspec.identity.identify import identify
+
+    renamed = {"file": table, "fid": table, "impurities_fid": "nmr_impurities"}
+    found = identify(standard, **{renamed.get(key, key): value for key, value in arguments.items()})
+    outcome = _outcome(table, getattr(found, table), *found.files)
+    # `identify` calls the pattern's check "nmr"; each impurity keeps its own beside it.
+    checks = (replace(c, id="nmr") if c.id == "pattern" else c for c in outcome.checks)
+    return replace(outcome, checks=tuple(checks), simulated=found.simulated)
+
+
+def _solvents(evidence: SolventEvidence, losses: Losses) -> Outcome:
+    """The lot's own loss on drying serves for class 3 solvents."""
+    measured, typed = losses.loss_on_drying, evidence.loss_on_drying
+    if measured is not None:
+        if typed is not None and abs(typed - measured) > _SAME_LOSS_POINTS + 1e-9:
+            raise InputError(
+                f"loss_on_drying is {typed:g} %, but the lot's readings give {measured:.3f} %; "
+                "remove the key"
+            )
+        evidence = evidence.model_copy(update={"loss_on_drying": measured})
+    return _outcome("solvents", residual_solvents(evidence))
+
+
+def _outcome(table: str, result: JudgedResult, *files: Path) -> Outcome:
+    checks = of_test(table, result.checks)
+    return Outcome(table, checks, details=details_of(result), results=(result,), files=files)

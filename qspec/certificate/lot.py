@@ -1,0 +1,192 @@
+"""A lot file: one lot's raw files and readings, with a table for each test."""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, Field, StrictBool, StringConstraints
+
+from qspec.bench.readings import BenchReadings
+from qspec.chromatography.runs import PeakPurityRuns, RelatedSubstancesRuns
+from qspec.errors import InputError
+from qspec.files import PathLike
+from qspec.qnmr.preparation import Preparation
+from qspec.readers.documents import Count, Model, read_toml, validate
+from qspec.readers.text import tidy
+from qspec.solvents.evidence import SolventEvidence
+from qspec.standards.catalogue import load_standard
+from qspec.standards.model import Standard
+from qspec.standards.qnmr import QnmrMethod
+
+LOT_NAME = "lot.toml"
+MAX_WEIGHINGS = 20
+
+T = TypeVar("T")
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _as_date(value: Any) -> date:
+    """Year first only: 01/02/2027 is January in one country and February in the next."""
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    if parts := re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", tidy(str(value))):
+        return date(*map(int, parts.groups()))
+    raise ValueError(f"expected a date such as 2028-03-31, found {str(value)[:40]}")
+
+
+def _as_tables(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
+
+
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=200), BeforeValidator(_as_text)
+]
+Prose = Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)]
+
+
+class SpectrumFile(Model):
+    """[uv] or [ir]. The other keys are for a file that names no unit or holds several spectra."""
+
+    file: Path
+    x_unit: str | None = None
+    y_unit: str | None = None
+    spectrum: Count | None = None
+    reason: Prose = ""
+
+
+class NmrFiles(Model):
+    """[nmr]. The second FID is for an impurity that is measured in a solution of its own."""
+
+    fid: Path
+    impurities_fid: Path | None = None
+
+
+class PeakPurityFiles(PeakPurityRuns):
+    reason: Prose = ""
+
+
+class RelatedSubstancesFiles(RelatedSubstancesRuns):
+    reason: Prose = ""
+
+
+class Lot(BenchReadings):
+    format_version: Literal[1] = 1
+    standard: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    lot: Name  # empty as long as the template is not filled in
+    retest_date: Annotated[date, BeforeValidator(_as_date)] | None = None
+    laboratory: Prose = ""
+    storage: Prose = ""
+    remarks: Prose = ""
+    simulated: StrictBool = False
+
+    qnmr: Annotated[
+        tuple[Preparation, ...], Field(max_length=MAX_WEIGHINGS), BeforeValidator(_as_tables)
+    ] = ()
+    qnmr_method: QnmrMethod | None = None
+    uv: SpectrumFile | None = None
+    ir: SpectrumFile | None = None
+    nmr: NmrFiles | None = None
+    peak_purity: PeakPurityFiles | None = None
+    related_substances: RelatedSubstancesFiles | None = None
+    solvents: SolventEvidence | None = None
+
+
+def lot_file(path: PathLike) -> Path:
+    """A folder stands for the lot.toml in it."""
+    return Path(path) / LOT_NAME if Path(path).is_dir() else Path(path)
+
+
+def read_lot(path: Path) -> Lot:
+    """The lot, without the parts that are not filled in, and with paths as on every system."""
+    content = read_toml(path)
+    named = {key: content[key] for key in ("standard", "lot") if key in content}
+    lot = validate(Lot, _filled(content, Lot) | named, path)
+    folder = path.parent.resolve()
+
+    def portable(file: PathLike) -> Path:
+        return below(folder, Path(str(file).replace("\\", "/")))
+
+    weighings = []
+    for number, preparation in enumerate(lot.qnmr, 1):
+        try:
+            preparation.require_reasons()
+        except InputError as error:
+            raise InputError(f"weighing {number}: {error}", path) from None
+        if not all(map(str.strip, preparation.fids)):
+            raise InputError(f"qnmr[{number}].fids has an empty path; fill it in", path)
+        fids = tuple(portable(fid).as_posix() for fid in preparation.fids)
+        weighings.append(preparation.model_copy(update={"fids": fids}))
+    return with_paths(lot, portable).model_copy(update={"qnmr": tuple(weighings)})
+
+
+def monograph_of(lot: Lot, folder: Path) -> Standard:
+    """The monograph that the lot names, with the lot's in-house qNMR method if it has one."""
+    own = own_monograph(lot, folder)
+    standard = load_standard(own or lot.standard)
+    if lot.qnmr_method is None:
+        return standard
+    if lot.qnmr_method.compendial:
+        raise InputError("qnmr_method: an in-house method is not compendial; remove that key")
+    if standard.qnmr and standard.qnmr.compendial:
+        raise InputError(f"qnmr_method: {standard.name} has a compendial method; remove the table")
+    return standard.model_copy(update={"qnmr": lot.qnmr_method})
+
+
+def own_monograph(lot: Lot, folder: Path) -> Path | None:
+    name = lot.standard.replace("\\", "/")
+    return folder / name if name.lower().endswith(".toml") else None
+
+
+def below(folder: Path, path: Path) -> Path:
+    """`path` from `folder`, if it was given by way of that folder."""
+    return path.relative_to(folder) if path.is_relative_to(folder) else path
+
+
+def with_paths(value: T, change: Callable[[Path], Path]) -> T:
+    """A copy of a table with each of its paths changed."""
+    copy: Any = value
+    if isinstance(value, Path):
+        copy = change(value)
+    elif isinstance(value, tuple):
+        copy = tuple(with_paths(item, change) for item in value)
+    elif isinstance(value, BaseModel):
+        given = {key: with_paths(getattr(value, key), change) for key in value.model_fields_set}
+        copy = value.model_copy(update=given)
+    return copy
+
+
+def _filled(table: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
+    """Without the known keys that are still blank, and the tables that are left empty."""
+    kept = {}
+    for key, value in table.items():
+        field = model.model_fields.get(key)
+        inner = next(_models(field.annotation), None) if field else None
+        if inner and isinstance(value, list):
+            members = (_filled(item, inner) if isinstance(item, dict) else item for item in value)
+            value = [member for member in members if member != {}]
+        elif inner and isinstance(value, dict) and field and _is_group(field.annotation):
+            group = {k: _filled(v, inner) if isinstance(v, dict) else v for k, v in value.items()}
+            value = {name: member for name, member in group.items() if member != {}}
+        elif inner and isinstance(value, dict):
+            value = _filled(value, inner)
+        blank = value == [] or (isinstance(value, str) and not value.strip())
+        if not (field and (blank or (value == {} and not field.is_required()))):
+            kept[key] = value
+    return kept
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def _is_group(annotation: Any) -> bool:
+    """Whether it is a table of tables under names of the user's choice."""
+    return getattr(annotation, "__origin__", None) is dict

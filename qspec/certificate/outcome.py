@@ -1,0 +1,66 @@
+"""One test of a lot, in the shape that all tests share."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from qspec.certificate.record import LotCheck
+from qspec.checks import Check
+from qspec.errors import InputError
+from qspec.result import Result, plain
+from qspec.standards.titles import clause_of, title_of
+
+_TITLES = {"solvents": "Residual solvents", "lot": "Lot number", "monograph": "Monograph"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`results` are shown with their plots, and `files` are those that were read."""
+
+    id: str
+    checks: tuple[LotCheck, ...]
+    value: float | None = None
+    values: tuple[float, ...] = ()
+    expanded_uncertainty: float | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    results: tuple[Result, ...] = ()
+    files: tuple[Path, ...] = ()
+    simulated: bool = False
+    own_title: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.own_title or _TITLES.get(self.id) or title_of(self.id)
+
+    @property
+    def clause(self) -> str:
+        return next((check.clause for check in self.checks if check.clause), clause_of(self.id))
+
+
+def of_test(
+    test: str, checks: Iterable[Check], weighing: int | None = None
+) -> tuple[LotCheck, ...]:
+    counted = (replace(c, value=float(c.value)) if type(c.value) is int else c for c in checks)
+    return tuple(LotCheck(**plain(check), test=test, weighing=weighing) for check in counted)
+
+
+def details_of(result: Result) -> dict[str, Any]:
+    """What a result holds besides its judgement."""
+    return {k: v for k, v in result.to_dict().items() if k not in ("verdict", "checks")}
+
+
+@contextmanager
+def within(table: str) -> Iterator[None]:
+    """Name the lot file's table in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{table}: {error}") from error
+
+
+def not_done(test: str, note: str = "not tested", limit: str = "required") -> Outcome:
+    title = _TITLES.get(test) or title_of(test)
+    check = Check(test.replace("_", "-"), title, "unknown", None, limit, "", clause_of(test), note)
+    return Outcome(test, of_test(test, [check]))

@@ -1,0 +1,126 @@
+"""`qspec new`, `qspec certify` and `qspec verify`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qspec.cli.output import Json, StandardName, emit, print_json, print_summary
+
+app = typer.Typer()
+
+Lang = Annotated[str, typer.Option(metavar="en|ja", help="English or Japanese.")]
+
+
+@app.command()
+def new(
+    standard: StandardName,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The file to write, or a folder for it.")
+    ] = Path("lot.toml"),
+    lot: Annotated[str, typer.Option(metavar="NUMBER", help="The lot number.")] = "",
+    lang: Lang = "en",
+    as_json: Json = False,
+) -> None:
+    """Write a commented lot file to fill in, with a place for each required test."""
+    from qspec.certificate.template import new_lot
+
+    path = new_lot(standard, out, lot=lot, lang=lang)
+    if as_json:
+        print_json({"path": path.as_posix()})
+    else:
+        print(f"Wrote {path}. Fill it in, then run `qspec certify` on it.")
+
+
+@app.command(no_args_is_help=True)
+def certify(
+    lots: Annotated[
+        list[Path], typer.Argument(metavar="LOT.toml...", help="Lot files, or their folders.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where the certificate goes; several each get a folder in it. "
+            "By default, beside the lot file.",
+        ),
+    ] = None,
+    lang: Lang = "en",
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Lots to work on at once. By default, one per core."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run every test of a lot, and write certificate.json and certificate.html.
+
+    A lot that fails or is incomplete still gets its record. No certificate is ever overwritten.
+    """
+    if len(lots) > 1:
+        return _certify_many(lots, out, lang, jobs, as_json)
+    from qspec.certificate.certify import certify
+    from qspec.certificate.lot import lot_file
+
+    return emit(certify(lots[0], out or lot_file(lots[0]).parent, lang=lang), as_json)
+
+
+@app.command(no_args_is_help=True)
+def verify(
+    certificate: Annotated[
+        Path, typer.Argument(metavar="CERTIFICATE.json", help="The record, or its folder.")
+    ],
+    lot: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The lot's folder, if it has moved without the record."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Check a certificate's hashes, and recompute it from the raw files.
+
+    Exit 0 if it is intact and recomputes, whatever its own verdict; 1 if not.
+    """
+    from qspec.certificate.verify import verify
+
+    emit(verify(certificate, lot=lot), as_json)
+
+
+def _certify_many(
+    lots: list[Path], out: Path | None, lang: str, jobs: int | None, as_json: bool
+) -> None:
+    from qspec.certificate.batch import certify_lots, overall
+    from qspec.report.certificate import batch_summary
+    from qspec.result import plain
+
+    with _progress_bar() as advance:
+        entries = certify_lots(lots, out, lang, jobs, advance)
+    if as_json:
+        print_json({"verdict": overall(entries), "lots": plain(entries)})
+    else:
+        print_summary(batch_summary(entries))
+    errors = [entry.error for entry in entries if entry.error]
+    for error in errors:
+        print(f"Error: {error}", file=sys.stderr)
+    raise typer.Exit(2 if errors else int(overall(entries) != "pass"))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = ("Certifying", progress.BarColumn(), progress.MofNCompleteColumn())
+    with progress.Progress(
+        *columns,
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("")
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,74 @@
+"""The whole chain on the shipped examples: FIDs, certificates, and a dissolution verdict."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from qspec.certificate.batch import entry_of
+from qspec.certificate.certify import certify
+from qspec.dissolution.dissolve import dissolve
+from qspec.errors import InputError
+from qspec.files import shipped, write_bytes
+from qspec.report.certificate import batch_summary
+from qspec.report.certificate_words import Words
+from qspec.report.summary import Summary
+from qspec.result import plain
+
+LOTS = ("ferulic-acid", "epinastine-hydrochloride", "ibuprofen")
+PRODUCT = "ibuprofen-tablets"
+
+
+@dataclass(frozen=True)
+class Step:
+    """`content` stands under `key` in the JSON, and `summary` is the same for a person."""
+
+    key: str
+    content: Any
+    summary: Summary
+
+
+def run_demo(out: Path, lang: str = "en") -> Iterator[Step]:
+    """Work on copies of the example lots in `out`, or in a new folder below it if it has them."""
+    Words(lang)  # refuses an unknown language before anything is written
+    folder = _copy_examples(out)
+    yield Step("folder", folder.as_posix(), Summary(f"qspec demo, on simulated data in {folder}"))
+
+    first = certify(folder / LOTS[0], folder / LOTS[0], lang=lang)
+    (assay,) = first._outcomes["qnmr"].results
+    yield Step("assay", assay.to_dict(), _numbered(1, assay._summary()))
+
+    lots = [first, *(certify(folder / name, folder / name, lang=lang) for name in LOTS[1:])]
+    entries = [entry_of(lot) for lot in lots]
+    yield Step("certificates", plain(entries), _numbered(2, batch_summary(entries)))
+
+    ibuprofen = folder / "ibuprofen"
+    result = dissolve(PRODUCT, ibuprofen / "dissolution.csv", certificate=lots[-1].path)
+    result.save(ibuprofen / "dissolution.html")
+    yield Step("dissolution", result.to_dict(), _numbered(3, result._summary()))
+
+    pages = [*(folder / name / "certificate.html" for name in LOTS), ibuprofen / "dissolution.html"]
+    chain = (
+        f"Ibuprofen FIDs -> certificate of lot {lots[-1].lot} ({lots[-1].purity:.2f} %) "
+        f"-> dissolution of ibuprofen tablets: {result.verdict}"
+    )
+    listed = [str(page.absolute()) for page in pages]
+    yield Step("pages", plain(pages), Summary("\n".join(["The pages", *listed])))
+    yield Step("verdict", result.verdict, Summary(chain))
+
+
+def _numbered(number: int, summary: Summary) -> Summary:
+    return replace(summary, title=f"{number}. {summary.title}")
+
+
+def _copy_examples(out: Path) -> Path:
+    if out.is_file():
+        raise InputError("this is a file; give a folder with --out", out)
+    places = itertools.chain([out], (out / f"run-{number}" for number in itertools.count(2)))
+    folder = next(place for place in places if not any((place / name).exists() for name in LOTS))
+    source = shipped("spectra")
+    for file in (file for name in LOTS for file in (source / name).rglob("*") if file.is_file()):
+        if not file.name.startswith("certificate."):  # someone has certified the example itself
+            write_bytes(folder / file.relative_to(source), file.read_bytes())
+    return folder

@@ -1,0 +1,117 @@
+"""A certificate, a batch of them and a verification, as terminal tables and a small plot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from qspec.bench.basis import BASIS_NAMES
+from qspec.checks import Check, worst
+from qspec.report.certificate_rows import reasons, result_rows
+from qspec.report.certificate_words import Words
+from qspec.report.summary import MISSING, Grid, Summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from qspec.certificate.batch import Entry
+    from qspec.certificate.certify import Certificate
+    from qspec.certificate.record import Record
+    from qspec.certificate.verify import Verification
+
+SIMULATED = "Made from simulated data: no material was tested."
+
+
+def content_text(purity: float | None, uncertainty: float | None) -> str:
+    """The uncertainty to two significant digits, and the content to the same place (GUM 7.2.6)."""
+    if purity is None:
+        return MISSING
+    if not uncertainty:
+        return f"{purity:.2f} %"
+    decimals = min(max(1 - math.floor(math.log10(float(f"{uncertainty:.2g}"))), 1), 3)
+    return f"{purity:.{decimals}f} ± {uncertainty:.{decimals}f} %"
+
+
+def method_text(record: Record) -> str:
+    if record.content_method == "qnmr":
+        return "qNMR, " + ("compendial" if record.compendial else "in-house, not compendial")
+    return "titration" if record.content_method == "titration" else "declared by the analyst"
+
+
+def summary(certificate: Certificate) -> Summary:
+    record, words = certificate._record, Words("en")
+    facts = []
+    if record.purity is not None and record.basis:
+        amount = content_text(record.purity, record.expanded_uncertainty)
+        facts.append(("Content", f"{amount} ({BASIS_NAMES[record.basis]}; {method_text(record)})"))
+    if record.retest_date:
+        facts.append(("Retest date", str(record.retest_date)))
+    if certificate.path:
+        facts += [("Page", str(certificate.path.with_suffix(".html")))]
+        facts += [("Record", str(certificate.path))]
+    rows = [(r.title, r.result, r.limit, r.status) for r in result_rows(certificate, words)]
+    notes = [f"Not certified: {reason}" for reason in reasons(certificate, words)]
+    return Summary(
+        f"{certificate._monograph.english_name}, lot {record.lot or MISSING}",
+        facts,
+        [Grid("", ("Test", "Result", "Limit", "Status"), rows)],
+        notes=[*[SIMULATED] * record.simulated, *notes],
+        verdict=record.verdict,
+    )
+
+
+def batch_summary(entries: Sequence[Entry]) -> Summary:
+    rows = [
+        (
+            each.lot or str(each.lot_file),
+            each.standard or MISSING,
+            each.verdict or "bad input",
+            content_text(each.purity, each.expanded_uncertainty),
+            BASIS_NAMES[each.basis] if each.basis else MISSING,
+            str(each.certificate.with_suffix(".html")) if each.certificate else MISSING,
+        )
+        for each in entries
+    ]
+    names = [(each.standard, each.lot) for each in entries if each.certificate]
+    notes = [
+        f"Lot {lot} of {standard} has {names.count((standard, lot))} lot files and records."
+        for standard, lot in dict.fromkeys(names)
+        if names.count((standard, lot)) > 1
+    ]
+    if simulated := [each.lot or MISSING for each in entries if each.simulated]:
+        notes.append(f"Made from simulated data: {', '.join(simulated)}.")
+    passed = sum(each.verdict == "pass" for each in entries)
+    columns = ("Lot", "Standard", "Verdict", "Content", "Basis", "Page")
+    title = f"{passed} of {len(entries)} lots certified"
+    return Summary(title, grids=[Grid("", columns, rows)], notes=notes)
+
+
+def verification_summary(result: Verification) -> Summary:
+    facts = [("SHA-256", result.sha256)]
+    if result.certificate_verdict:
+        facts.append(("Lot", f"{result.lot} of {result.standard}: {result.certificate_verdict}"))
+    if result.lot_folder:
+        facts.append(("Raw files", str(result.lot_folder)))
+    notes = [*(f"Differs: {difference}" for difference in result.differences), *result.notes]
+    title = f"Verification of {result.path}"
+    return Summary(title, facts, (), result.checks, notes, result.verdict)
+
+
+def draw(certificate: Certificate, ax: Axes) -> None:
+    record = certificate._record
+    draw_statuses([(t.title, record.checks_of(t.id)) for t in record.tests if t.verdict], ax)
+    ax.set_title(f"{record.standard}, lot {record.lot}: {record.verdict}", loc="left")
+
+
+def draw_statuses(groups: Sequence[tuple[str, Sequence[Check]]], ax: Axes) -> None:
+    """One mark for each check, in a row for each test."""
+    from qspec.report.figures import STATUS_COLOURS
+
+    for row, (_, checks) in enumerate(groups):
+        colours = [STATUS_COLOURS[check.status] for check in checks]
+        ax.scatter(range(len(checks)), [row] * len(checks), 70, colours, marker="s")
+    labels = [f"{title}: {worst(check.status for check in checks)}" for title, checks in groups]
+    ax.set_yticks(range(len(groups)), labels)
+    widest = max([20, *(len(checks) for _, checks in groups)])
+    ax.set(xlim=(-1, widest), ylim=(len(groups) - 0.5, -0.5), xticks=[], xlabel="Checks")

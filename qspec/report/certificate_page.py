@@ -1,0 +1,109 @@
+"""certificate.html: one self-contained page, with the sheet to sign first and then the evidence."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
+
+from qspec.bench.basis import BASIS_NAMES
+from qspec.certificate.stored import as_bytes, stamped
+from qspec.report.certificate import SIMULATED, content_text, method_text
+from qspec.report.certificate_details import sections
+from qspec.report.certificate_rows import reasons, result_rows
+from qspec.report.certificate_words import Words
+from qspec.report.html import templates
+
+if TYPE_CHECKING:
+    from qspec.certificate.certify import Certificate
+    from qspec.certificate.record import Record
+
+
+def page(certificate: Certificate, lang: str) -> bytes:
+    record, standard, words = certificate._record, certificate._monograph, Words(lang)
+    name = words.either(standard.english_name, standard.japanese_name)
+    digest = hashlib.sha256(as_bytes(record)).hexdigest()
+    warnings = [words("simulated data")] * record.simulated
+    warnings += [words("Not certified")] * (record.verdict != "pass")
+    html = (
+        templates()
+        .get_template("certificate.html")
+        .render(
+            t=words,
+            record=record,
+            name=name,
+            other_name=standard.english_name if name != standard.english_name else "",
+            simulated=SIMULATED,
+            content=content_text(record.purity, record.expanded_uncertainty),
+            basis=BASIS_NAMES[record.basis] if record.basis else "",
+            method=method_text(record),
+            formula=_formula(record.formula or ""),
+            reasons=list(reasons(certificate, words)),
+            facts=list(_facts(certificate, words)),
+            rows=list(result_rows(certificate, words)),
+            declarations=list(_declarations(record, words)),
+            sections=list(sections(certificate, words)),
+            digest=digest,
+            running_head=_css(" · ".join([name[:60], record.lot[:40], *warnings])),
+        )
+    )
+    return stamped(html, record)
+
+
+def _facts(certificate: Certificate, words: Words) -> Iterator[tuple[str, str]]:
+    record = certificate._record
+    source = certificate._monograph.source
+    if record.own_monograph:
+        own = words("the laboratory's own file") + f" {record.readings['standard']}"
+        source = f"{own} ({source})" if source else own
+    else:
+        source = words(source)
+    formula = _formula(record.formula or "")
+    if record.molar_mass:
+        formula += f" ({record.molar_mass:.2f} g/mol)"
+    retest = str(record.retest_date or words("not set"))
+    if record.retest_date and record.retest_date < record.issued.date():
+        retest += f" ({words('already past')})"
+    unlimited = {test.id: test for test in record.tests if test.verdict is None}
+    facts = {
+        "Lot number": record.lot or words("not filled in"),
+        "Formula": formula,
+        "Monograph": source,
+        "Issued": record.issued.isoformat(" ", "minutes"),
+        "Retest date": retest,
+        **{test.title: f"{test.value:.3f} %" for test in unlimited.values()},
+        **{key.title(): record.readings.get(key) for key in ("laboratory", "storage", "remarks")},
+    }
+    return ((words(label), value) for label, value in facts.items() if value)
+
+
+def _declarations(record: Record, words: Words) -> Iterator[tuple[str, ...]]:
+    titles = {test.id: test.title for test in record.tests}
+    for each in record.declarations:
+        several = f", weighing {each.weighing}" if each.weighing and len(record.fids) > 1 else ""
+        test, setting = words(titles[each.test] + several), f"{each.key} = {_value(each.value)}"
+        yield test, words(each.kind), setting, each.reason or words("none given")
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _formula(formula: str) -> Markup:
+    """Counts as subscripts, but not the multiplier that follows a dot."""
+    pieces = re.split(r"(?<=[A-Za-z)])(\d+)", re.sub(r"(?<!\.\d)\.", "·", formula))
+    return Markup().join(
+        Markup("<sub>{}</sub>").format(piece) if odd % 2 else piece
+        for odd, piece in enumerate(pieces)
+    )
+
+
+def _css(text: str) -> str:
+    """Inside a style sheet HTML's escapes do not count, so each character gets one of CSS."""
+    return "".join(f"\\{ord(character):06x}" for character in text)
