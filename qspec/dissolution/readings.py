@@ -102,10 +102,11 @@ class _Reader:
         ]
 
     def _gives_units(self, row: Row) -> bool:
-        """Whether it is a row of units below the header. Wrong units are refused."""
+        """Whether it is a row of units or dashes below the header. Wrong units are refused."""
         cells = {name: keyword(row.cell(i)).strip("()[]-") for name, i in self.columns.items()}
         units = {name: [*map(keyword, each)] for name, each in column_units(self.product).items()}
-        if any(map(is_number, row.cells)) or not any(cells.get(x) in units[x] for x in units):
+        named = any(cells.get(name) in right for name, right in units.items())
+        if any(map(is_number, row.cells)) or (any(cells.values()) and not named):
             return False
         for name, right in units.items():
             if cells.get(name) and cells[name] not in right:

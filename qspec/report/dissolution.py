@@ -69,7 +69,7 @@ def _standard(analyte: Analyte, used: StandardUsed) -> Iterator[tuple[str, str]]
     name = used.standard + ", dried before weighing" * (analyte.standard.weighing == "after-drying")
     if lot := used.certificate:
         retest = f", retest by {lot.retest_date}" if lot.retest_date else ""
-        yield "Standard", f"{name}; lot {lot.lot}{retest}"
+        yield "Standard", f"{name}; lot {lot.lot}{retest}" + " (SIMULATED data)" * lot.simulated
         yield "Certificate", f"SHA-256 {lot.sha256}"
     elif used.purity_percent is not None:
         yield "Standard", f"{name}; purity {used.purity_percent:g} % (declared)"

@@ -46,6 +46,7 @@ class CertifiedContent:
     loss_on_drying_percent: float | None = None
     water_percent: float | None = None
     retest_date: date | None = None
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         if self.basis not in ("as-weighed", *_LOSS_NAMES):

@@ -31,6 +31,12 @@ def test_the_corrected_result_is_judged_and_both_are_shown():
     assert result.to_dict()["standards"][0]["certificate"]["sha256"] == HASH
 
 
+@pytest.mark.parametrize("simulated", [True, False])
+def test_a_simulated_lot_is_marked(simulated):
+    result = judged([80] * 6, certificate=certified(simulated=simulated))
+    assert ("SIMULATED" in str(result)) == simulated
+
+
 def test_with_no_content_the_printed_formula_applies_and_the_report_says_so():
     result = judged([70] * 6)
     assert result.verdict == "pass"

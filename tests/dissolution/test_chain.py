@@ -6,6 +6,7 @@ import json
 import pytest
 
 from qspec.certificate.certify import certify
+from qspec.chromatography.assay import external_standard
 from qspec.dissolution.dissolve import dissolve
 from qspec.errors import InputError
 from qspec.files import shipped
@@ -123,6 +124,15 @@ def test_a_refused_certificate_is_named_and_nothing_is_written(
     assert (run.code, run.out, (tmp_path / "r.html").exists()) == (2, "", False)
     assert cause in run.err
     assert str(file) in run.err
+
+
+def test_the_maoto_assay_takes_a_certificate_in_the_same_way(cli, tmp_path):
+    text = 'formula = "C20H27NO11"\n[content]\nlimit.min = 95'
+    file = issue(tmp_path / "lot", own(tmp_path, "amygdalin", text), DECLARED.format(97.5))
+    assay = external_standard(
+        "maoto-extract", 900, reference=1000, standard_mass=10, certificate=file
+    )
+    assert assay.amount_mg == pytest.approx(10 * 0.975 * 900 / 1000 * 4)
 
 
 def test_a_number_is_no_certificate():

@@ -34,9 +34,10 @@ def read(tmp_path, content, **options):
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace("unit,time,label", "ベッセル,時間（分）,表示量 (mg)") + "以上\n",
         CLEAN.replace("\n", "\nNo.,（分）,mg,-,[mg],µV·s,µV·s\n", 1),
+        CLEAN.replace("\n", "\n-,-,-,-,-,-,-\n", 1),
         xlsx_bytes({"Sheet": [["溶出試験"], [], list(ROWS[0]), *(list(x.values()) for x in ROWS)]}),
     ],
-    ids=["cp932", "utf-16", "semicolons", "japanese", "units", "xlsx"],
+    ids=["cp932", "utf-16", "semicolons", "japanese", "units", "dashes", "xlsx"],
 )
 def test_a_file_gives_the_result_of_clean_records(tmp_path, content):
     assert read(tmp_path, content) == dissolve("ibuprofen-tablets", ROWS)
