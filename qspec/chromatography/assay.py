@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Literal
 
 from qspec.checks import Check, Limit, judge, status_of
 from qspec.chromatography.formulas import require_positive
-from qspec.chromatography.peaks import Injection, Peak, read_peaks, require_comparable
+from qspec.chromatography.injection import Injection, Peak
+from qspec.chromatography.peaks import read_peaks, require_comparable
 from qspec.chromatography.runs import RunsLike, suitability_runs
 from qspec.chromatography.suitability import CLAUSE, read_evidence, suitability_checks
 from qspec.errors import InputError
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from qspec.report.summary import Summary
 
 METHODS = Path(__file__).parent / "assays"
+MAX_SHIFT = 0.025  # of the retention time, between the sample and the standard solution
 
 
 class AssayMethod(Model):
@@ -149,6 +151,7 @@ def external_standard(
     content = amount / (10 * sample_mass) if sample_mass else None
     analyte = known[0] if runs or retention_time else None
     checks = _weighing_checks(monograph, standard_mass, sample_mass, content)
+    checks += _peak_checks(unknown, known)
     checks += suitability_checks(monograph.suitability, evidence, analyte)
     return ExternalStandardAssay(
         method=monograph.english_name,
@@ -199,6 +202,23 @@ def _analyte_peaks(runs: list[Injection], monograph: AssayMethod, at: float | No
             raise InputError(f"the peak of {monograph.analyte} is unusable: {cause}", run.source)
         peaks.append(peak)
     return peaks
+
+
+def _peak_checks(sample: Peak, standards: list[Peak]) -> list[Check]:
+    """A check that is `unknown`, if the sample's peak may not be the analyte's whole peak."""
+    times = [peak.retention_time for peak in standards if peak.retention_time]
+    note = ""
+    if sample.separation == "skimmed":
+        note = "the peak was skimmed off a larger one; separate them, or give your own peak table"
+    elif sample.retention_time and times:
+        shift = min(abs(sample.retention_time / time - 1) for time in times)
+        if shift > MAX_SHIFT:
+            note = (
+                f"the peak lies {100 * shift:.1f} % from the standard's time, and may be another; "
+                "if it is the analyte, give the areas"
+            )
+    check = Check("integration", "Integration", "unknown", None, "sound", "", CLAUSE, note)
+    return [check] if note else []
 
 
 def _weighing_checks(

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 from scipy import ndimage
-from scipy.signal import fftconvolve, find_peaks
+from scipy.signal import fftconvolve
 
 from qspec.readers.trace import Array
 
@@ -39,37 +40,6 @@ def noise_level(signal: Array, block: float) -> float:
     return max(1.1 * quiet, 0.4 * digit, 1e-7 * float(np.ptp(signal)), 1e-30)
 
 
-def despiked(signal: Array, noise: float) -> tuple[Array, int]:
-    """Mend single samples that stand far off a smooth run of neighbours; count them."""
-    padded = np.pad(signal, 2, mode="reflect", reflect_type="odd")
-    far_left, left, right, far_right = padded[:-4], padded[1:-3], padded[3:-1], padded[4:]
-    expected = (4 * (left + right) - far_left - far_right) / 6
-    unrest = np.abs(left - far_left) + np.abs(right - far_right) + np.abs(right - left)
-    spikes = np.abs(signal - expected) > np.maximum(10 * noise, 5 * unrest)
-    return np.where(spikes, expected, signal), int(spikes.sum())
-
-
-def without_dips(signal: Array, sigma: float, noise: float) -> Array:
-    """Fill negative peaks, such as the solvent's, which would drag a baseline down with them."""
-    filled, smooth = signal.copy(), smoothed(signal, sigma)
-    minima, facts = find_peaks(-smooth, prominence=10 * noise, width=0, wlen=50_001)
-    for index in np.argsort(-facts["prominences"])[:200]:
-        at, width = minima[index], int(facts["widths"][index]) + 1
-        reach = max(8 * width, len(signal) // 20)
-        sides = smooth[max(at - reach, 0) : max(at - width, 0)], smooth[at + width : at + reach]
-        if min(map(len, sides)) < 2 * width:
-            continue
-        # The lowest third of each side is baseline even among peaks; a valley is no lower.
-        low, high = np.array([np.quantile(side, (0.1, 0.35)) for side in sides]).T
-        if low.min() - smooth[at] > max(8 * noise, 2 * (high - low).max()):
-            near = slice(max(at - 4 * width, 0), at + 4 * width)
-            above = np.flatnonzero(smooth[near] >= high.min()) + near.start
-            start = above[above < at].max(initial=near.start)
-            end = above[above > at].min(initial=min(near.stop, len(signal) - 1))
-            filled[start : end + 1] = np.linspace(smooth[start], smooth[end], end - start + 1)
-    return filled
-
-
 def outside(length: int, spans: Sequence[tuple[float, float]]) -> Mask:
     free = np.ones(length, dtype=bool)
     for start, end in spans:
@@ -77,14 +47,49 @@ def outside(length: int, spans: Sequence[tuple[float, float]]) -> Mask:
     return free
 
 
-def drift(signal: Array, free: Mask, width: float) -> Array:
-    """The slow course of the baseline, up to an offset, from its slope where it is `free`.
+def drift(signal: Array, masks: Sequence[Mask], width: float, noise: float) -> Array:
+    """The slow course of the baseline, up to an offset, from the samples that are free of peaks.
 
-    A median of slopes is not moved by steps, dips or peaks that were missed. Bridging the slope
-    under a peak lets the baseline bend there as it does on both sides.
+    `masks` are successive opinions of which are free. Under peaks the drift is the plainest
+    polynomial that fits both sides, by the latest opinion for which one does.
     """
+    slope = _typical_slope(signal, masks[-1], width)
+    for free in masks:
+        edges = np.flatnonzero(np.diff(free, prepend=True, append=True))
+        for start, end in edges.reshape(-1, 2):
+            if (curve := _bridge(signal, free, start, end, noise)) is not None:
+                margin = (end - start) // 4
+                span = np.arange(max(start - margin, 0), min(end + margin, len(signal)))
+                span = span[free[span] | ((start <= span) & (span < end))]
+                slope[span] = curve.deriv()(span)
+    return np.cumsum(slope) - slope / 2
+
+
+def _bridge(signal: Array, free: Mask, start: int, end: int, noise: float) -> Polynomial | None:
+    """None where the sides are too short, or too uneven, to say what lies between them."""
+    length = end - start
+    for reach in (length // 2, length, 2 * length):
+        low = max(start - reach, 0)
+        before = low + np.flatnonzero(free[low:start])
+        after = end + np.flatnonzero(free[end : end + reach])
+        if long_sides := min(len(before), len(after)) >= max(4, length / 4):
+            break
+    known = np.concatenate([before, after])
+    if min(len(before), len(after)) < 4 or len(known) < length / 4:
+        return None
+    curves = [Polynomial.fit(known, signal[known], n) for n in range(1, 5 if long_sides else 3)]
+    misfits = [float(np.std(signal[known] - curve(known))) for curve in curves]
+    # Noise is not white, so each further term must cut the misfit by more than chance would.
+    plainest = int(np.argmin([max(misfit, noise) * 1.35**n for n, misfit in enumerate(misfits)]))
+    curve, misfit = curves[plainest], max(misfits[plainest], noise)
+    under = np.min(signal[start:end] - curve(np.arange(start, end))) > -5 * misfit
+    return curve if under and misfit < max(2.5 * noise, 0.03 * misfits[0]) else None
+
+
+def _typical_slope(signal: Array, free: Mask, width: float) -> Array:
+    """A running median, which is not moved by steps, dips or peaks that were missed."""
     bunch = max(1, int(width / 4))
-    slope = np.gradient(smoothed(signal, width / 6))[::bunch]
+    slope = np.gradient(smoothed(bridged(signal, free), width / 6))[::bunch]
     index, known = np.arange(len(slope)), free[::bunch]
     if known.sum() < max(4, 0.1 * len(known)):
         return np.zeros(len(signal))
@@ -98,7 +103,7 @@ def drift(signal: Array, free: Mask, width: float) -> Array:
     after = 2 * np.median(slope[-edge:]) - slope[-2 : -half - 2 : -1]
     typical = ndimage.median_filter(np.concatenate([before, slope, after]), 2 * half + 1)
     typical = smoothed(typical[half : half + len(slope)], size / 20)
-    return np.cumsum(np.interp(np.arange(len(signal)), index * bunch, typical))
+    return np.interp(np.arange(len(signal)), index * bunch, typical)
 
 
 def bridged(signal: Array, free: Mask) -> Array:

@@ -10,16 +10,10 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from qspec.chromatography import formulas
+from qspec.chromatography.injection import Injection, Peak, resolution_between
 from qspec.chromatography.noise import read_blank, signal_to_noise
 from qspec.chromatography.override import Span
-from qspec.chromatography.peaks import (
-    Injection,
-    Peak,
-    injection_of,
-    require_comparable,
-    require_distinct,
-    resolution_between,
-)
+from qspec.chromatography.peaks import injection_of, require_comparable, require_distinct
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.chromatogram import read_channels, select_channel, trace_at

@@ -7,10 +7,12 @@ import numpy as np
 from scipy.signal import find_peaks, peak_widths
 
 from qspec.chromatography import baseline as base
+from qspec.chromatography.artefacts import despiked, without_dips
 from qspec.chromatography.regions import DETECTION, Apex, Extent, Region, draw_baselines
 from qspec.readers.trace import MAX_PEAKS, Array, Trace
 
 _FLAT = 3e-4  # a flank ends where it falls by less than this share of the height per half width
+_PAST = 4  # a record that goes on for this many widths after the apex holds the whole peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,35 +20,47 @@ class Detection:
     regions: list[Region]
     signal: Array = field(repr=False)  # without spikes and negative peaks
     spikes: int
+    dips: base.Mask = field(repr=False)  # where a negative peak was filled
+    noise: float
+    maxima: list[Apex]  # all that could be peaks, whether or not they were integrated
 
 
 def detect(trace: Trace) -> Detection:
     noise = base.noise_level(trace.signal, 20)
-    signal, spikes = base.despiked(trace.signal, noise)
+    signal, spikes = despiked(trace.signal, noise)
     origin = trace.time_min[0] / trace.step_min
     main = _leaders(_apexes(signal, 1.0, noise), origin)
     narrow = min((apex.width for apex in main), default=len(signal) / 100)
     noise, sigma = base.noise_level(signal, 2 * narrow), narrow / 10
-    signal = base.without_dips(signal, sigma, noise)
+    signal, dips = without_dips(signal, narrow, noise)
     maxima = _apexes(signal, sigma, noise)
     apexes = _credible(maxima, signal, main, origin)
-    swells = set(maxima) - set(apexes)
+    swells, seen = set(maxima) - set(apexes), _peak_like(maxima, origin, len(signal))
     spans = [apex.span for apex in apexes]
     tallest = max((apex.prominence for apex in apexes), default=0)
     widest = max([narrow, *(a.width for a in apexes if a.prominence > 0.01 * tallest)])
+    masks = []
     for _ in range(2):  # peaks that the drift hid the first time are left out of it the second
-        drift = base.drift(signal, base.outside(len(signal), spans), widest)
+        masks.append(_free(len(signal), apexes, spans))
+        drift = base.drift(signal, masks, widest, noise)
         level = signal - drift
         maxima = [a for a in _apexes(level, sigma, noise) if not _left_over(a, swells, narrow)]
-        apexes = _credible(maxima, signal, main, origin)
-        free = base.outside(len(signal), [(a.left - a.width, a.right + a.width) for a in apexes])
-        rest = np.where(free, level, np.nan)
-        apexes = [a for a in apexes if a.prominence > DETECTION * base.wander(rest, a.width)]
+        apexes = _credible([a for a in maxima if not _made_by(drift, a)], signal, main, origin)
+        apexes = _above_the_wander(apexes, level, signal, noise)
         extents = _extents(level, apexes, sigma, noise)
-        spans = [(extent.start, extent.end) for extent in extents]
+        spans = [(e.start - e.apex.width / 2, e.end + e.apex.width / 2) for e in extents]
     regions = draw_baselines(extents, level, base.smoothed(level, sigma), noise)
     regions = [replace(r, baseline=r.baseline + drift[r.samples]) for r in regions]
-    return Detection(sorted(regions, key=lambda region: region.start), signal, spikes)
+    regions.sort(key=lambda region: region.start)
+    return Detection(regions, signal, spikes, dips, noise, seen)
+
+
+def _free(length: int, apexes: list[Apex], spans: list[tuple[float, float]]) -> base.Mask:
+    """Outside the spans. The record's end is baseline too, once the last peak is well past."""
+    free = base.outside(length, spans)
+    if apexes and length - apexes[-1].at > _PAST * apexes[-1].width:
+        free[-max(4, int(apexes[-1].width / 2)) :] = True
+    return free
 
 
 def _apexes(signal: Array, sigma: float, noise: float) -> list[Apex]:
@@ -78,16 +92,43 @@ def _credible(apexes: list[Apex], signal: Array, main: list[Apex], origin: float
 
     kept = [apex for apex in apexes if not broad(apex)]
     for apex in sorted(filter(broad, apexes), key=lambda apex: -apex.prominence / apex.width)[:100]:
-        if apex.width < min(0.3 * (origin + apex.at), len(signal) / 5):
+        retained = apex.width < min(0.3 * (origin + apex.at), len(signal) / 5)
+        if retained or apex.width < min(0.7 * (origin + apex.at), len(signal) / 12):
             free = base.outside(len(signal), [peak.span for peak in kept])
-            if apex.prominence > 4 * base.wander(base.bridged(signal, free), apex.width):
+            bends = base.wander(base.bridged(signal, free), apex.width)
+            if apex.prominence > (4 if retained else 30) * bends:  # or a solvent's peak
                 kept.append(apex)
     return sorted(kept)
+
+
+def _above_the_wander(apexes: list[Apex], level: Array, signal: Array, noise: float) -> list[Apex]:
+    """Those that stand out of the baseline's own bumps of the same width."""
+    spans = [(a.left - a.width, a.right + a.width) for a in apexes if a.prominence > 12 * noise]
+    spans += [apex.span for apex in apexes if apex.prominence > 50 * noise]
+    # The drift is an estimate, and may be less even than the baseline that it follows.
+    rests = np.where(base.outside(len(signal), spans), [level, signal], np.nan)
+    return [
+        apex
+        for apex in apexes
+        if any(apex.prominence > DETECTION * base.wander(rest, apex.width) for rest in rests)
+    ]
 
 
 def _left_over(apex: Apex, swells: set[Apex], narrow: float) -> bool:
     """What remains of a swell, such as the turn of a gradient, once the drift is taken off."""
     return apex.width > 5 * narrow and any(abs(apex.at - s.at) < apex.width / 2 for s in swells)
+
+
+def _peak_like(maxima: list[Apex], origin: float, length: int) -> list[Apex]:
+    """Even the ghost of an earlier injection is narrower than the turn of a gradient."""
+    return [a for a in maxima if a.width < min(0.6 * (origin + a.at), length / 6)]
+
+
+def _made_by(drift: Array, apex: Apex) -> bool:
+    """A maximum that is not in the record, but comes of taking a hollow drift off it."""
+    ends = drift[[int(apex.left), round(apex.right)]]
+    hollow = np.interp(apex.at, (int(apex.left), round(apex.right)), ends) - drift[apex.at]
+    return bool(hollow > apex.prominence / 4)
 
 
 def _extents(level: Array, apexes: list[Apex], sigma: float, noise: float) -> list[Extent]:
@@ -100,7 +141,8 @@ def _extents(level: Array, apexes: list[Apex], sigma: float, noise: float) -> li
     for apex, (low, high) in zip(apexes, pairwise(bounds), strict=True):
         front, front_open = _flank(level[low : apex.at + 1][::-1], apex.at - apex.left, apex, noise)
         tail, tail_open = _flank(level[apex.at : high + 1], apex.right - apex.at, apex, noise)
-        cut = (front_open and low == 0) or (tail_open and high == len(level) - 1)
+        cut = front_open and low == 0 and front < _PAST * apex.width
+        cut = cut or (tail_open and high == len(level) - 1 and tail < _PAST * apex.width)
         extents.append(Extent(apex, apex.at - front, apex.at + tail, cut))
     return extents
 
@@ -120,5 +162,6 @@ def _flank(values: Array, half: float, apex: Apex, noise: float) -> tuple[int, b
     ended[: len(now)] |= steady & (now < 0.01 * apex.prominence)
     flat = np.flatnonzero(ended[int(half) :])
     if not len(flat):
-        return last, bool(fall[-1] > 0.005 * apex.prominence + 3 * noise)
+        final = smooth[-1 - max(1, lag // 4)] - smooth[-1]
+        return last, bool(final > 0.003 * apex.prominence + 3 * noise)
     return min(int(half) + int(flat[0]) + lag, last), False

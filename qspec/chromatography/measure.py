@@ -8,6 +8,8 @@ from scipy.signal import savgol_filter
 
 from qspec.readers.trace import Array
 
+_BLUNT = 0.54  # the width at 9/10 of the height over that at half height; 0.39 for a Gaussian
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -17,7 +19,8 @@ class Shape:
     height: float
     half: tuple[float, float] | None  # at half height
     foot: tuple[float, float] | None  # at one twentieth of the height
-    flat_top: bool
+    clipped: bool  # the recorded top is a constant
+    blunt: bool  # it is far flatter than that of a peak, as noise or a soft ceiling leave it
 
 
 def measure_shape(time: Array, net: Array, raw: Array) -> Shape:
@@ -42,7 +45,9 @@ def measure_shape(time: Array, net: Array, raw: Array) -> Shape:
         reach = (after[0] - before[-1]) / 10
         return _middle(before[::-1], reach), _middle(after, reach)
 
-    return Shape(apex, height, crossings(0.5), crossings(0.05), _is_clipped(raw, sum(sides)))
+    half, crown = crossings(0.5), crossings(0.9)
+    blunt = bool(half and crown and crown[1] - crown[0] > _BLUNT * (half[1] - half[0]))
+    return Shape(apex, height, half, crossings(0.05), _is_clipped(raw, sum(sides)), blunt)
 
 
 def _middle(crossings: Array, reach: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qspec.chromatography import formulas
-from qspec.chromatography.peaks import Injection, Peak
+from qspec.chromatography.injection import Injection, Peak
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.chromatogram import read_channels, select_channel

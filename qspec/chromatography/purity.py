@@ -12,9 +12,10 @@ import numpy as np
 
 from qspec.checks import Check, Status
 from qspec.chromatography.formulas import require_positive
-from qspec.chromatography.measure import measure_shape
-from qspec.chromatography.peaks import Injection, Peak, injection_of
+from qspec.chromatography.injection import Injection, Peak
+from qspec.chromatography.peaks import injection_of
 from qspec.chromatography.runs import RunsLike, suitability_runs
+from qspec.chromatography.spectra import is_saturated, peak_spectra
 from qspec.chromatography.suitability import read_evidence, suitability_checks
 from qspec.errors import InputError
 from qspec.files import PathLike
@@ -112,12 +113,15 @@ def peak_purity(
     if peak is None:
         where = f" at {retention_time:g} min" if retention_time else ""
         raise InputError(f"has no peak{where}; check the run and the wavelength", file)
-    times, spectra, noise = _spectra(matrix, run, peak)
+    if test and not retention_time:
+        _refuse_a_solvent_peak(run, peak)
+    times, spectra, noise = peak_spectra(matrix, run, peak)
+    doubt = peak.warning or "the detector is saturated; inject less" * is_saturated(matrix, peak)
     comparisons = tuple(
         _compare(a, b, spectra, noise, tolerance) for a, b in combinations(times, 2)
     )
     low, high = map(float, matrix.wavelength_nm[[0, -1]])
-    checks = [_shape_check(comparisons, peak)]
+    checks = [_shape_check(comparisons, doubt)]
     if wavelength_range:
         checks.append(_range_check(whole, wavelength_range))
     if test and test.suitability:
@@ -142,6 +146,17 @@ def _monograph(
     return monograph.name, monograph.peak_purity
 
 
+def _refuse_a_solvent_peak(run: Injection, largest: Peak) -> None:
+    time = largest.retention_time or 0
+    for other in run.peaks:
+        if (other.retention_time or 0) > 2 * time and other.area > 0.1 * largest.area:
+            raise InputError(
+                f"its largest peak, at {time:.2f} min, may be the solvent's, as another follows at "
+                f"{other.retention_time:.2f} min; give the main peak's retention time",
+                run.source,
+            )
+
+
 def _within(matrix: Matrix, span: tuple[float, float] | None, source: PathLike) -> Matrix:
     low, high = sorted(span or (0, math.inf))
     inside = (matrix.wavelength_nm >= low) & (matrix.wavelength_nm <= high)
@@ -155,54 +170,6 @@ def _within(matrix: Matrix, span: tuple[float, float] | None, source: PathLike) 
     )
 
 
-def _spectra(
-    matrix: Matrix, run: Injection, peak: Peak
-) -> tuple[dict[str, float], dict[str, Array], float]:
-    """The times and the spectra without background, and the length of their noise as a vector."""
-    region, trace = peak._region, run._trace
-    assert region and trace
-    time, raw = trace.time_min[region.samples], trace.signal[region.samples]
-    shape = measure_shape(time, raw - region.baseline, raw)
-    # Where a neighbour hides a half height, the valley is the nearest thing to it.
-    front, tail = shape.half or _half_or_valley(time, raw - region.baseline)
-    times = {"front": front, "apex": shape.apex, "tail": tail}
-    reach = int((tail - front) / trace.step_min / 16)
-    net = matrix.absorbance - _background(matrix, run, peak, 2 * reach)
-    spectra = {}
-    for key, at in times.items():
-        row = int(np.abs(matrix.time_min - at).argmin())
-        spectra[key] = net[max(row - reach, 0) : row + reach + 1].mean(axis=0)
-    lag = min(2 * reach + 1, len(net) // 8)
-    bends = (
-        matrix.absorbance[lag:-lag] * 2
-        - matrix.absorbance[: -2 * lag]
-        - matrix.absorbance[2 * lag :]
-    )
-    noise = float(np.quantile(np.linalg.norm(bends, axis=1), 0.3)) / math.sqrt(6)
-    return times, spectra, noise * math.sqrt(1 / (2 * reach + 1) + 1 / (8 * reach + 2))
-
-
-def _half_or_valley(time: Array, net: Array) -> tuple[float, float]:
-    upper = time[net >= net.max() / 2]
-    return float(upper[0]), float(upper[-1])
-
-
-def _background(matrix: Matrix, run: Injection, peak: Peak, reach: int) -> Array:
-    """A straight line in time, between the spectra before and after the peak and its neighbours."""
-    regions = [other._region for other in run.peaks if other._region]
-    assert peak._region
-    start, end = peak._region.start, peak._region.end
-    for region in (*regions, *reversed(regions)):
-        if region.start <= end and region.end >= start:
-            start, end = min(start, region.start), max(end, region.end)
-    before, after = (
-        matrix.absorbance[max(row - reach, 0) : row + reach + 1].mean(axis=0)
-        for row in (start, end)
-    )
-    share = (np.arange(len(matrix.time_min)) - start) / (end - start)
-    return before + np.outer(share, after - before)
-
-
 def _compare(
     a: str, b: str, spectra: dict[str, Array], noise: float, tolerance: float
 ) -> Comparison:
@@ -213,12 +180,12 @@ def _compare(
     return Comparison(a, b, math.degrees(math.acos(cosine)), noise_deg, limit, cosine)
 
 
-def _shape_check(comparisons: tuple[Comparison, ...], peak: Peak) -> Check:
+def _shape_check(comparisons: tuple[Comparison, ...], doubt: str) -> Check:
     worst = max(comparisons, key=lambda each: each.angle_deg / each.limit_deg)
     status: Status = "pass" if worst.angle_deg <= worst.limit_deg else "fail"
     note = f"{worst.first} against {worst.second}"
-    if peak.warning:
-        status, note = "unknown", peak.warning
+    if doubt:
+        status, note = "unknown", doubt
     elif status == "pass" and max(each.noise_deg for each in comparisons) > MAX_NOISE_DEG:
         status, note = "unknown", "the peak is too weak to show an impurity; inject more"
     limit = f"{worst.limit_deg:.2f} or less"

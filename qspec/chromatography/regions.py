@@ -96,6 +96,7 @@ def _parting(group: list[Extent], smooth: Array, noise: float) -> int | None:
 
 def _divide(cluster: list[Extent], level: Array, smooth: Array, noise: float) -> list[Region]:
     """Perpendiculars at the valleys; small peaks on a flank are skimmed off it (JP 2.00)."""
+    cluster = _tightened(cluster, smooth, noise)
     start, end = cluster[0].start, cluster[-1].end
     ends = [
         _level_at(level, start, cluster[0].apex.width),
@@ -116,9 +117,22 @@ def _divide(cluster: list[Extent], level: Array, smooth: Array, noise: float) ->
     return regions
 
 
+def _tightened(cluster: list[Extent], smooth: Array, noise: float) -> list[Extent]:
+    """With the outer limits drawn in, until the line between them no longer cuts the signal."""
+    start, end = cluster[0].start, cluster[-1].end
+    first, last = cluster[0].apex.at, cluster[-1].apex.at
+    for _ in range(4):
+        net = smooth[start : end + 1] - np.linspace(smooth[start], smooth[end], end - start + 1)
+        front, tail = net[: first - start + 1], net[last - start :]
+        start += int(front.argmin()) if front.min() < -4 * noise else 0
+        end = last + int(tail.argmin()) if tail.min() < -4 * noise else end
+    tight = [cluster[0]._replace(start=start), *cluster[1:]]
+    return [*tight[:-1], tight[-1]._replace(end=end)]
+
+
 def _level_at(level: Array, at: int, width: float) -> float:
     reach = min(int(width / 4), at, len(level) - 1 - at)
-    return float(level[at - reach : at + reach + 1].mean())
+    return float(np.median(level[at - reach : at + reach + 1]))
 
 
 def _without_riders(cluster: list[Extent], net: Array) -> list[Extent]:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from qspec.checks import Check, Limit, judge, status_of
 from qspec.chromatography.formulas import require_positive
-from qspec.chromatography.peaks import Injection, Peak, read_peaks, require_comparable
+from qspec.chromatography.injection import Injection, Peak
+from qspec.chromatography.peaks import read_peaks, require_comparable
 from qspec.chromatography.runs import RunsLike, suitability_runs
 from qspec.chromatography.suitability import CLAUSE, read_evidence, suitability_checks
 from qspec.errors import InputError
@@ -99,10 +100,10 @@ def related_substances(
     diluted = any(limit.fraction for limit in test.limits)
     reference_area = _reference_area(run, main, references) if diluted and references else None
     impurities = _impurities(run, main, test, solvent_end)
-    checks = list(
-        _limit_checks(test, _with_shares(impurities, main, reference_area), reference_area)
-    )
-    checks += _evidence_checks(test, run, main, impurities, reference_area, checks)
+    checks = _judged(test, main, impurities, reference_area)
+    humps = _impurities(replace(run, peaks=run._swells), main, test, solvent_end)
+    checks += _span_checks(test, run, main)
+    checks += _integration_checks(test, main, impurities, humps, reference_area)
     if test.suitability:
         evidence = replace(evidence, repeats=evidence.repeats or references)
         checks += suitability_checks(test.suitability, evidence, main)
@@ -194,6 +195,17 @@ def _with_shares(
     )
 
 
+def _judged(
+    test: RelatedSubstancesTest,
+    main: Peak,
+    impurities: Sequence[Impurity],
+    reference_area: float | None,
+    skim: float = 1,
+) -> list[Check]:
+    shares = _with_shares(impurities, main, reference_area, skim)
+    return list(_limit_checks(test, shares, reference_area))
+
+
 def _limit_checks(
     test: RelatedSubstancesTest, impurities: Sequence[Impurity], reference_area: float | None
 ) -> Iterator[Check]:
@@ -224,38 +236,40 @@ def _limit_checks(
         yield check("total-impurities", "Total of other peaks", test.total, counted)
 
 
-def _evidence_checks(
+def _span_checks(test: RelatedSubstancesTest, run: Injection, main: Peak) -> Iterator[Check]:
+    if test.span and run._trace:
+        first, last = run._trace.time_min[[0, -1]] / (main.retention_time or 1)
+        note = "in retention times of the main peak"
+        if late := first > 0.4:
+            note = "the record starts too late to show the early peaks"
+        status = status_of((last >= 0.9 * test.span and not late) or None)  # "about": within 10 %
+        limit = f"about {test.span:.1f}"
+        yield Check("span", "Span of measurement", status, float(last), limit, "", CLAUSE, note)
+
+
+def _integration_checks(
     test: RelatedSubstancesTest,
-    run: Injection,
     main: Peak,
     impurities: Sequence[Impurity],
+    humps: Sequence[Impurity],
     reference_area: float | None,
-    limits: Sequence[Check],
-) -> list[Check]:
-    """Whether the record and its integration can carry the limits."""
-    checks = []
-    if test.span and run._trace:
-        span = float(run._trace.time_min[-1]) / (main.retention_time or 1)
-        status = status_of(span >= 0.9 * test.span or None)  # "about" is within 10 %
-        title, note = "Span of measurement", "in retention times of the main peak"
-        checks.append(
-            Check("span", title, status, span, f"about {test.span:.1f}", "", CLAUSE, note)
-        )
+) -> Iterator[Check]:
+    """A check that is `unknown`, if the integration cannot carry the limits."""
+
+    def statuses(counted: Sequence[Impurity], skim: float = 1) -> list[str]:
+        return [check.status for check in _judged(test, main, counted, reference_area, skim)]
+
     # A saturated main peak matters only where it is the measure of the others.
     peaks = [main] * any(limit.max for limit in test.limits)
     peaks += [impurity.peak for impurity in impurities if not impurity.left_out]
     doubts = [f"{peak.retention_time:.2f} min: {peak.warning}" for peak in peaks if peak.warning]
-    widened = _with_shares(impurities, main, reference_area, SKIM_MARGIN)
-    if [c.status for c in _limit_checks(test, widened, reference_area)] != [
-        c.status for c in limits
-    ]:
+    if statuses(impurities, SKIM_MARGIN) != statuses(impurities):
         doubts.append("a skimmed peak could decide the result; give your own peak table")
+    if statuses([*impurities, *humps]) != statuses(impurities):
+        doubts.append("a hump taken for baseline could decide the result; give your own peak table")
     if doubts:
         note = "; ".join(doubts)
-        checks.append(
-            Check("integration", "Integration", "unknown", None, "sound", "", CLAUSE, note)
-        )
-    return checks
+        yield Check("integration", "Integration", "unknown", None, "sound", "", CLAUSE, note)
 
 
 def _notes(test: RelatedSubstancesTest, run: Injection, solvent_end: float | None) -> Iterator[str]:

@@ -11,14 +11,9 @@ from statistics import fmean
 
 from qspec.checks import Check, Limit, judge, status_of
 from qspec.chromatography.formulas import relative_standard_deviation
+from qspec.chromatography.injection import Injection, Peak, resolution_between
 from qspec.chromatography.noise import read_blank, signal_to_noise
-from qspec.chromatography.peaks import (
-    Injection,
-    Peak,
-    read_injections,
-    require_comparable,
-    resolution_between,
-)
+from qspec.chromatography.peaks import read_injections, require_comparable
 from qspec.chromatography.runs import RunsLike, SuitabilityRuns, suitability_runs
 from qspec.errors import InputError
 from qspec.readers.text import keyword
@@ -26,6 +21,7 @@ from qspec.readers.trace import Trace
 from qspec.standards.chromatography import Suitability
 
 CLAUSE = "JP 2.01"
+_UNMEASURED = ": overlapped by another, too weak, or sampled too coarsely"
 _NOT_APART = "the peaks were not all found apart; if they are, give their retention times"
 
 
@@ -174,7 +170,7 @@ def _performance(limits: Suitability, run: Injection | None, peak: Peak | None) 
             value = getattr(peak, id) if peak and not peak.warning else None
             note = _about(peak, run, "no performance run was given")
             if run and peak and value is None and not peak.warning:
-                note += ": not listed" if run.integration == "table" else ": overlapped by another"
+                note += ": not listed" if run.integration == "table" else _UNMEASURED
             yield judge(id, title, value, limit, note=note)
 
 
@@ -252,6 +248,8 @@ def _repeatability(
     enough = len(areas) >= limits.repeats
     if areas:
         note = f"{len(areas)} injections, {note if enough else f'of {limits.repeats} required'}"
+    if enough and len(set(areas)) == 1:
+        enough, note = False, "all the areas are the same: copies of one run, or too few digits"
     return judge(
         re.sub(r"\W+", "-", keyword(f"repeatability {name}")).strip("-"),
         f"Repeatability (RSD) of {name}" if name else "Repeatability (RSD)",

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from qspec.chromatography.chromatogram import Chromatogram
-    from qspec.chromatography.peaks import Peak
+    from qspec.chromatography.injection import Peak
     from qspec.readers.trace import Trace
 
 _MAX_LABELS = 20

@@ -1,0 +1,70 @@
+"""Spikes and negative peaks, which must go before a baseline is drawn. Positions are samples."""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import ndimage
+from scipy.signal import find_peaks
+
+from qspec.chromatography.baseline import Mask, smoothed
+from qspec.readers.trace import Array
+
+_MAX_DIPS = 200
+
+
+def despiked(signal: Array, noise: float) -> tuple[Array, int]:
+    """Mend single samples that stand far off a smooth run of neighbours; count them."""
+    padded = np.pad(signal, 2, mode="reflect", reflect_type="odd")
+    far_left, left, right, far_right = padded[:-4], padded[1:-3], padded[3:-1], padded[4:]
+    excess = signal - (4 * (left + right) - far_left - far_right) / 6
+    unrest = np.abs(left - far_left) + np.abs(right - far_right) + np.abs(right - left)
+    # On a steep flank, a spike shows by leaving its neighbours smooth once it is mended.
+    around = np.pad(excess, 2)
+    left_over = np.maximum.reduce(
+        [
+            np.abs(around[shift : shift + len(signal)] + share * excess)
+            for shift, share in ((0, -1 / 6), (1, 4 / 6), (3, 4 / 6), (4, -1 / 6))
+        ]
+    )
+    spikes = np.abs(excess) > np.maximum(10 * noise, np.minimum(5 * unrest, 25 * left_over))
+    return signal - excess * spikes, int(spikes.sum())
+
+
+def without_dips(signal: Array, width: float, noise: float) -> tuple[Array, Mask]:
+    """Fill negative peaks, which would drag a baseline down with them; mark what was filled.
+
+    A dip lies below the flat baseline on both sides of it, as a valley between peaks does not.
+    `width` is that of a narrow peak.
+    """
+    filled, smooth = signal.copy(), smoothed(signal, width / 10)
+    dips, lag = np.zeros(len(signal), dtype=bool), max(2, round(width))
+    bend = _bend(smooth, lag)
+    minima, facts = find_peaks(-smooth, prominence=10 * noise, wlen=50_001)
+    for at in minima[np.argsort(-facts["prominences"])[:_MAX_DIPS]]:
+        flat = np.flatnonzero(bend < max(4 * noise, 0.02 * min(bend[at], 1e4 * noise)))
+        before, after = flat[flat < at][-lag:], flat[flat > at][:lag]
+        if dips[at] or bend[at] < 8 * noise or min(len(before), len(after)) < 2:
+            continue
+        sides = [Polynomial.fit(side, smooth[side], 1) for side in (before, after)]
+        span = np.arange(before[-1], after[0] + 1)
+        chord = np.linspace(smooth[span[0]], smooth[span[-1]], len(span))
+        levels = [chord[at - span[0]], *(side(at) for side in sides)]
+        depth = levels[0] - smooth[at]
+        if min(levels) - smooth[at] < max(8 * noise, depth / 2):
+            continue
+        clear = span[smooth[span] >= chord - noise]
+        start, end = clear[clear < at][-1] + 1, clear[clear > at][0]
+        # The flank of a broad peak may pass for flat, but the true baseline beyond it is lower.
+        reach = max(8 * (end - start), len(signal) // 20)
+        beyond = smooth[max(start - reach, 0) : start], smooth[end : end + reach]
+        if min(np.quantile(side, 0.15) for side in beyond) - smooth[at] > depth / 2:
+            filled[start:end], dips[start:end] = chord[start - span[0] : end - span[0]], True
+    return filled, dips
+
+
+def _bend(smooth: Array, lag: int) -> Array:
+    """How far the signal departs from a straight line near each sample."""
+    padded = np.pad(smooth, lag, mode="reflect", reflect_type="odd")
+    bend = np.abs(smooth - (padded[: -2 * lag] + padded[2 * lag :]) / 2)
+    if np.median(smooth) < smooth.min() + np.ptp(smooth) / 2:
+        bend[smooth > smooth.max() - 0.02 * np.ptp(smooth)] = np.inf  # a saturated top is flat too
+    return ndimage.maximum_filter1d(bend, lag | 1)

@@ -1,0 +1,91 @@
+"""An injection and its peaks, however they were measured."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qspec.chromatography import formulas
+from qspec.chromatography.regions import Region
+from qspec.errors import InputError
+from qspec.readers.text import keyword
+from qspec.readers.trace import Trace
+
+RETENTION_TOLERANCE = 0.05  # a peak "at" a time lies within this share of it
+
+
+@dataclass(frozen=True)
+class Peak:
+    """Times are in minutes and areas in signal units × seconds. None: cannot be measured."""
+
+    retention_time: float | None  # None only in a table that lists names without times
+    area: float
+    height: float | None = None
+    name: str = ""
+    start: float | None = None
+    end: float | None = None
+    half_width: float | None = None
+    plates: float | None = None
+    symmetry: float | None = None
+    resolution: float | None = None  # to the peak before
+    peak_to_valley: float | None = None  # with the peak before
+    separation: str = "listed"  # baseline, valley, skimmed, manual, or listed in a table
+    warning: str = ""  # why the area cannot be trusted
+    _region: Region | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Injection:
+    """`integration` is "automatic", "manual" or "table"."""
+
+    source: Path
+    channel: str
+    integration: str
+    unit: str  # of the signal
+    peaks: tuple[Peak, ...]
+    notes: tuple[str, ...] = ()
+    _trace: Trace | None = field(default=None, repr=False, compare=False)
+    _swells: tuple[Peak, ...] = field(default=(), repr=False, compare=False)  # not integrated
+
+    def largest(self) -> Peak | None:
+        return max(self.peaks, key=lambda peak: peak.area, default=None)
+
+    def around(self, nominal: float | None) -> "Injection":
+        """Only the peaks within a factor of two of a monograph's time: not the solvent's."""
+        if nominal is None:
+            return self
+        timely = (p for p in self.peaks if 0.5 < (p.retention_time or nominal) / nominal < 2)
+        return replace(self, peaks=tuple(timely))
+
+    def near(self, time: float, tolerance: float = RETENTION_TOLERANCE) -> Peak | None:
+        """The nearest peak to this time, passing over specks beside a real peak."""
+        gaps = [(abs((p.retention_time or math.inf) - time) / (time or 1), p) for p in self.peaks]
+        close = [(gap, peak) for gap, peak in gaps if gap <= tolerance]
+        largest = max((peak.area for _, peak in close), default=0)
+        sizeable = [(g, p) for g, p in close if p.area >= (0.01 if g < 0.01 else 0.1) * largest]
+        return min(sizeable, key=lambda pair: pair[0])[1] if sizeable else None
+
+    def counterpart(self, peak: Peak) -> Peak | None:
+        """The peak here that is `peak` of another injection."""
+        if peak.name and (same := self.named(peak.name)):
+            return same
+        if peak.retention_time and any(other.retention_time for other in self.peaks):
+            return self.near(peak.retention_time)
+        return self.peaks[0] if len(self.peaks) == 1 and not self.peaks[0].name else None
+
+    def named(self, name: str) -> Peak | None:
+        found = [peak for peak in self.peaks if keyword(peak.name) == keyword(name)]
+        if len(found) > 1:
+            raise InputError(f"several peaks are named {name!r}; give one run", self.source)
+        return found[0] if found else None
+
+
+def plates_of(time: float, half_width: float | None) -> float | None:
+    return formulas.plates(time, half_width) if half_width and time > 0 else None
+
+
+def resolution_between(first: Peak, second: Peak) -> float | None:
+    """None if a width at half height is unknown."""
+    if not (first.half_width and second.half_width):
+        return None
+    early, late = sorted((first.retention_time or 0, second.retention_time or 0))
+    return formulas.resolution(early, late, first.half_width, second.half_width) or None

@@ -1,0 +1,122 @@
+"""From the regions of a trace to peaks, with every doubt about their size."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from qspec.chromatography import formulas
+from qspec.chromatography.detect import Detection
+from qspec.chromatography.injection import Peak, plates_of, resolution_between
+from qspec.chromatography.measure import Shape, measure_shape
+from qspec.chromatography.regions import Region
+from qspec.readers.text import keyword
+from qspec.readers.trace import Array, Trace
+
+MIN_SAMPLES = 3  # across the half height, for a width; half as many still give an area
+MIN_HEIGHT = 40  # standard deviations of the noise, for plates and symmetry
+_LINEAR_UP_TO = {"au": 2.0, "mau": 2e3, "μau": 2e6, "uau": 2e6}
+
+
+def measure_peaks(trace: Trace, regions: Sequence[Region], found: Detection) -> list[Peak]:
+    skimmed = trace.signal.copy()
+    for region in regions:
+        if region.separation == "skimmed":
+            skimmed[region.samples] = region.baseline
+    peaks = [
+        _peak(trace, trace.signal if r.separation == "skimmed" else skimmed, r, found)
+        for r in regions
+    ]
+    peaks = [peak for peak in peaks if peak.area > 0 or peak.separation == "manual"]
+    peaks.sort(key=lambda peak: peak.retention_time or 0)
+    later = (
+        replace(b, resolution=resolution_between(a, b), peak_to_valley=_peak_to_valley(trace, a, b))
+        for a, b in pairwise(peaks)
+    )
+    return [*peaks[:1], *later]
+
+
+def _peak(trace: Trace, signal: Array, region: Region, found: Detection) -> Peak:
+    """The area is of `signal`, which lacks skimmed peaks; the shape is as it was recorded."""
+    time, raw = trace.time_min[region.samples], trace.signal[region.samples]
+    net = signal[region.samples] - region.baseline
+    shape = measure_shape(time, raw - region.baseline, raw)
+    half_width = shape.half[1] - shape.half[0] if shape.half else None
+    warning = _warning(trace, region, shape, found)
+    if half_width and half_width < MIN_SAMPLES * trace.step_min:
+        half_width = None
+    measurable = half_width and shape.height > MIN_HEIGHT * found.noise
+    measurable = measurable and region.separation != "skimmed"
+    foot = shape.foot if measurable else None
+    return Peak(
+        retention_time=shape.apex,
+        area=60 * float(np.trapezoid(net, time)),
+        height=shape.height,
+        start=float(time[0]),
+        end=float(time[-1]),
+        half_width=half_width,
+        plates=plates_of(shape.apex, half_width) if measurable else None,
+        symmetry=formulas.symmetry(foot[1] - foot[0], shape.apex - foot[0]) if foot else None,
+        separation=region.separation,
+        warning=warning,
+        _region=region,
+    )
+
+
+def _warning(trace: Trace, region: Region, shape: Shape, found: Detection) -> str:
+    # A detector saturates at one level, so only the tallest peaks can have met it.
+    highest = trace.signal[region.samples].max() > trace.signal.max() - 0.3 * shape.height
+    if shape.clipped or (shape.blunt and highest and shape.height > MIN_HEIGHT * found.noise):
+        return "the top is flat, as from a saturated detector or two merged peaks"
+    if region.cut:
+        return "the record ends on the peak"
+    if shape.half and region.separation != "manual":
+        front, tail = shape.half
+        if tail - front < MIN_SAMPLES / 2 * trace.step_min:
+            return "too few samples lie on the peak; record at a higher rate"
+        near = (trace.time_min > 2 * front - tail) & (trace.time_min < 2 * tail - front)
+        if found.dips[near].any():
+            return "a negative peak overlaps it"
+    return ""
+
+
+def _peak_to_valley(trace: Trace, first: Peak, second: Peak) -> float | None:
+    """For two peaks that do not part at the baseline; both heights are above that baseline."""
+    a, b = first._region, second._region
+    if a is None or b is None or a.end < b.start:
+        return None
+    under = [region for region in (a, b) if region.separation != "skimmed"]
+    if not under or {a.separation, b.separation} <= {"baseline", "manual"}:
+        return None
+    times = np.concatenate([trace.time_min[region.samples] for region in under])
+    heights = np.concatenate([region.baseline for region in under])
+    net = trace.signal - np.interp(trace.time_min, times, heights)
+    apexes = [first.retention_time or 0, second.retention_time or 0]
+    low, high = np.searchsorted(trace.time_min, apexes)
+    valley = low + int(net[low : high + 1].argmin())
+    minor = min(net[a.start : valley + 1].max(initial=0), net[valley : b.end + 1].max(initial=0))
+    return formulas.peak_to_valley(minor, net[valley]) if minor >= net[valley] > 0 else None
+
+
+def humps(trace: Trace, found: Detection, peaks: Sequence[Peak]) -> tuple[Peak, ...]:
+    """Clear maxima that no peak accounts for, each with a rough area."""
+    swells = []
+    for swell in found.maxima:
+        time, width = float(trace.time_min[swell.at]), swell.width * trace.step_min
+        area = 60 * float(swell.prominence * width)
+        held = sum(p.area for p in peaks if abs((p.retention_time or 0) - time) < width)
+        if swell.prominence > 20 * found.noise and held < area / 2:
+            swells.append(Peak(time, area, float(swell.prominence)))
+    return tuple(swells)
+
+
+def remarks(trace: Trace, found: Detection, swells: Sequence[Peak]) -> Iterator[str]:
+    if found.spikes:
+        yield f"Spikes of one sample removed: {found.spikes}."
+    if swells:
+        times = ", ".join(f"{swell.retention_time:.1f}" for swell in swells[:10])
+        yield f"Humps taken for baseline, at {times} min; give a range to integrate one."
+    if np.ptp(trace.signal) > _LINEAR_UP_TO.get(keyword(trace.unit), math.inf):
+        yield "The signal rises above 2 AU, where a detector may no longer be linear."

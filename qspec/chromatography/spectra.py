@@ -1,0 +1,79 @@
+"""The spectra of a peak in a photodiode-array run, without their background."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from qspec.chromatography.baseline import outside
+from qspec.chromatography.injection import Injection, Peak
+from qspec.chromatography.measure import measure_shape
+from qspec.readers.trace import Array, Matrix
+
+
+def peak_spectra(
+    matrix: Matrix, run: Injection, peak: Peak
+) -> tuple[dict[str, float], dict[str, Array], float]:
+    """The times and the spectra without background, and the length of their noise as a vector."""
+    region, trace = peak._region, run._trace
+    assert region and trace
+    time, raw = trace.time_min[region.samples], trace.signal[region.samples]
+    shape = measure_shape(time, raw - region.baseline, raw)
+    # Where a neighbour hides a half height, the valley is the nearest thing to it.
+    front, tail = shape.half or _half_or_valley(time, raw - region.baseline)
+    times = {"front": front, "apex": shape.apex, "tail": tail}
+    reach = int((tail - front) / trace.step_min / 16)
+    net = matrix.absorbance - _background(matrix, run, peak, 2 * reach)
+    spectra = {}
+    for key, at in times.items():
+        row = int(np.abs(matrix.time_min - at).argmin())
+        spectra[key] = net[max(row - reach, 0) : row + reach + 1].mean(axis=0)
+    return times, spectra, _noise(matrix, run, reach, round((tail - front) / trace.step_min / 2))
+
+
+def _noise(matrix: Matrix, run: Injection, reach: int, half_width: int) -> float:
+    """The length of the noise in a spectrum that is the mean of 2 × `reach` + 1 rows."""
+
+    def bends(rows: Array, lag: int) -> Array:
+        bend = 2 * rows[lag:-lag] - rows[: -2 * lag] - rows[2 * lag :]
+        return np.linalg.norm(bend, axis=1) / math.sqrt(6)
+
+    size, count = 2 * reach + 1, len(matrix.time_min)
+    white = float(np.quantile(bends(matrix.absorbance, min(size, count // 8)), 0.3))
+    # A detector's filter hides noise from neighbouring rows, but not from rows farther apart.
+    means = ndimage.uniform_filter1d(matrix.absorbance, size, axis=0)
+    spans = [(p._region.start - reach, p._region.end + reach) for p in run.peaks if p._region]
+    slow = bends(np.where(outside(count, spans)[:, None], means, np.nan), max(1, half_width))
+    slow = slow[np.isfinite(slow)]
+    own = max(white / math.sqrt(size), float(np.median(slow)) if len(slow) > 5 else 0)
+    return 1.15 * own  # the background that is taken off brings some noise of its own
+
+
+def is_saturated(matrix: Matrix, peak: Peak) -> bool:
+    """At the strongest wavelength, which need not be that of the chromatogram."""
+    assert peak._region
+    rows = matrix.absorbance[peak._region.samples]
+    raw = rows[:, np.ptp(rows, axis=0).argmax()]
+    net = raw - np.linspace(raw[0], raw[-1], len(raw))
+    return measure_shape(matrix.time_min[peak._region.samples], net, raw).clipped
+
+
+def _half_or_valley(time: Array, net: Array) -> tuple[float, float]:
+    upper = time[net >= net.max() / 2]
+    return float(upper[0]), float(upper[-1])
+
+
+def _background(matrix: Matrix, run: Injection, peak: Peak, reach: int) -> Array:
+    """A straight line in time, between the spectra before and after the peak and its neighbours."""
+    regions = [other._region for other in run.peaks if other._region]
+    assert peak._region
+    start, end = peak._region.start, peak._region.end
+    for region in (*regions, *reversed(regions)):
+        if region.start <= end and region.end >= start:
+            start, end = min(start, region.start), max(end, region.end)
+    before, after = (
+        matrix.absorbance[max(row - reach, 0) : row + reach + 1].mean(axis=0)
+        for row in (start, end)
+    )
+    share = (np.arange(len(matrix.time_min)) - start) / (end - start)
+    return before + np.outer(share, after - before)
