@@ -1,6 +1,7 @@
 """The whole chain on the shipped examples: FIDs, certificates, and a dissolution verdict."""
 
 import itertools
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -63,10 +64,12 @@ def _numbered(number: int, summary: Summary) -> Summary:
 
 
 def _copy_examples(out: Path) -> Path:
-    if out.is_file():
+    if os.path.isfile(out):  # noqa: PTH113 - never raises
         raise InputError("this is a file; give a folder with --out", out)
     places = itertools.chain([out], (out / f"run-{number}" for number in itertools.count(2)))
-    folder = next(place for place in places if not any((place / name).exists() for name in LOTS))
+    folder = next(
+        place for place in places if not any(os.path.lexists(place / name) for name in LOTS)
+    )
     source = shipped("spectra")
     for file in (file for name in LOTS for file in (source / name).rglob("*") if file.is_file()):
         if not file.name.startswith("certificate."):  # someone has certified the example itself

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -16,7 +15,7 @@ from qspec.certificate.content import content_of, fids_of
 from qspec.certificate.declarations import declarations_of
 from qspec.certificate.inputs import input_file, is_simulated
 from qspec.certificate.judge import judge_lot
-from qspec.certificate.lot import Lot, lot_file, monograph_of, own_monograph, read_lot
+from qspec.certificate.lot import Lot, in_lot_terms, lot_file, monograph_of, own_monograph, read_lot
 from qspec.certificate.outcome import Outcome
 from qspec.certificate.places import publish, require_vacant, route
 from qspec.certificate.record import FORMAT_VERSION, InputFile, LotCheck, Record, RecordedTest
@@ -111,7 +110,7 @@ def certify(lot: PathLike, out: PathLike | None = None, *, lang: str = "en") -> 
     try:
         certificate = judged(monograph_of(readings, folder), readings, folder, own_hash)
     except InputError as error:
-        raise InputError(without_folder(str(error), folder), path) from error
+        raise InputError(in_lot_terms(str(error), folder), path) from error
     return certificate if out is None else certificate.save(out, lang)
 
 
@@ -120,7 +119,7 @@ def judged(standard: Standard, lot: Lot, folder: Path, lot_hash: InputFile) -> C
     outcomes = judge_lot(standard, lot, folder)
     files = dict.fromkeys(file for outcome in outcomes.values() for file in outcome.files)
     checks = tuple(
-        replace(check, note=without_folder(check.note, folder))
+        replace(check, note=in_lot_terms(check.note, folder))
         for outcome in outcomes.values()
         for check in outcome.checks
     )
@@ -163,17 +162,6 @@ def judged(standard: Standard, lot: Lot, folder: Path, lot_hash: InputFile) -> C
     )
 
 
-def without_folder(value: Any, folder: Path) -> Any:
-    """Text, or JSON's containers of it, with each path given from the lot's folder."""
-    if isinstance(value, dict):
-        return {key: without_folder(item, folder) for key, item in value.items()}
-    if isinstance(value, list):
-        return [without_folder(item, folder) for item in value]
-    if isinstance(value, str) and folder.name:
-        return value.replace(f"{folder}{os.sep}", "").replace(f"{folder.as_posix()}/", "")
-    return value
-
-
 def _recorded(outcome: Outcome, folder: Path) -> RecordedTest:
     return RecordedTest(
         id=outcome.id,
@@ -182,7 +170,7 @@ def _recorded(outcome: Outcome, folder: Path) -> RecordedTest:
         verdict=verdict_of(outcome.checks) if outcome.checks else None,
         value=outcome.value,
         values=outcome.values,
-        details=without_folder(plain(outcome.details), folder),
+        details=in_lot_terms(plain(outcome.details), folder),
     )
 
 

@@ -81,9 +81,12 @@ def content_of(standard: Standard, lot: Lot, outcomes: Mapping[str, Outcome]) ->
 
     A qNMR content stays as weighed, which is how it was measured: whoever uses it converts once.
     """
-    method: ContentMethod | None = (
-        "titration" if lot.titration else "qnmr" if lot.qnmr else lot.content and "declared"
-    )
+    given: dict[ContentMethod, object] = {
+        "titration": lot.titration,
+        "qnmr": lot.qnmr,
+        "declared": lot.content,
+    }
+    method = next((name for name, table in given.items() if table), None)
     outcome = outcomes["qnmr" if method == "qnmr" else "content"] if method else None
     basis = standard.content.basis if standard.content and method != "qnmr" else "as-weighed"
     prescribed = method == "qnmr" and standard.qnmr is not None and standard.qnmr.compendial

@@ -1,5 +1,6 @@
 """A lot file: one lot's raw files and readings, with a table for each test."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
@@ -11,17 +12,26 @@ from pydantic import BaseModel, BeforeValidator, Field, StrictBool, StringConstr
 from qspec.bench.readings import BenchReadings
 from qspec.chromatography.runs import PeakPurityRuns, RelatedSubstancesRuns
 from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.files import PathLike, shipped
 from qspec.qnmr.preparation import Preparation
 from qspec.readers.documents import Count, Model, read_toml, validate
 from qspec.readers.text import tidy
 from qspec.solvents.evidence import SolventEvidence
-from qspec.standards.catalogue import load_standard
+from qspec.standards.catalogue import load_standard, locate
 from qspec.standards.model import Standard
 from qspec.standards.qnmr import QnmrMethod
 
 LOT_NAME = "lot.toml"
 MAX_WEIGHINGS = 20
+
+_KEYS_OF_OPTIONS = {
+    "--x-unit": "x_unit",
+    "--y-unit": "y_unit",
+    "--spectrum": "spectrum",
+    "--nmr-impurities": "impurities_fid",
+    "--channel": "channel",
+    "--vendor-peaks": "vendor_peaks",
+}
 
 T = TypeVar("T")
 
@@ -98,7 +108,7 @@ class Lot(BenchReadings):
 
 def lot_file(path: PathLike) -> Path:
     """A folder stands for the lot.toml in it."""
-    return Path(path) / LOT_NAME if Path(path).is_dir() else Path(path)
+    return Path(path) / LOT_NAME if os.path.isdir(path) else Path(path)  # noqa: PTH112
 
 
 def read_lot(path: Path) -> Lot:
@@ -127,6 +137,9 @@ def read_lot(path: Path) -> Lot:
 def monograph_of(lot: Lot, folder: Path) -> Standard:
     """The monograph that the lot names, with the lot's in-house qNMR method if it has one."""
     own = own_monograph(lot, folder)
+    catalogue = shipped("reference_standards")
+    if own is None and locate(lot.standard, catalogue, "standard").parent != catalogue:
+        raise InputError("standard: the name of your own monograph file must end in .toml")
     standard = load_standard(own or lot.standard)
     if lot.qnmr_method is None:
         return standard
@@ -145,6 +158,19 @@ def own_monograph(lot: Lot, folder: Path) -> Path | None:
 def below(folder: Path, path: Path) -> Path:
     """`path` from `folder`, if it was given by way of that folder."""
     return path.relative_to(folder) if path.is_relative_to(folder) else path
+
+
+def in_lot_terms(value: Any, folder: Path) -> Any:
+    """Text, or JSON's containers of it, with paths from `folder` and keys in place of options."""
+    if isinstance(value, dict):
+        return {key: in_lot_terms(item, folder) for key, item in value.items()}
+    if isinstance(value, list):
+        return [in_lot_terms(item, folder) for item in value]
+    if not isinstance(value, str):
+        return value
+    if folder.name:
+        value = value.replace(f"{folder}{os.sep}", "").replace(f"{folder.as_posix()}/", "")
+    return re.sub("|".join(_KEYS_OF_OPTIONS), lambda option: _KEYS_OF_OPTIONS[option[0]], value)
 
 
 def with_paths(value: T, change: Callable[[Path], Path]) -> T:

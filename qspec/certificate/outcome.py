@@ -32,11 +32,15 @@ class Outcome:
 
     @property
     def title(self) -> str:
-        return self.own_title or _TITLES.get(self.id) or title_of(self.id)
+        return self.own_title or heading_of(self.id)
 
     @property
     def clause(self) -> str:
         return next((check.clause for check in self.checks if check.clause), clause_of(self.id))
+
+
+def heading_of(test: str) -> str:
+    return _TITLES.get(test) or title_of(test)
 
 
 def of_test(
@@ -61,6 +65,6 @@ def within(table: str) -> Iterator[None]:
 
 
 def not_done(test: str, note: str = "not tested", limit: str = "required") -> Outcome:
-    title = _TITLES.get(test) or title_of(test)
+    title = heading_of(test)
     check = Check(test.replace("_", "-"), title, "unknown", None, limit, "", clause_of(test), note)
     return Outcome(test, of_test(test, [check]))

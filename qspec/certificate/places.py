@@ -45,7 +45,7 @@ def publish(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write all the files or none, and never over one that is there."""
     require_vacant(folder)
     partials = {name: folder / f".{uuid.uuid4().hex}.partial" for name in files}
-    placed: list[Path] = []
+    begun: list[str] = []
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
@@ -54,18 +54,22 @@ def publish(folder: Path, files: Mapping[str, bytes]) -> None:
                 stream.flush()
                 os.fsync(stream.fileno())
         for name, partial in partials.items():
+            begun.append(name)
             _place(partial, folder / name)
-            placed.append(folder / name)
-        placed = []
+        begun = []
     except FileExistsError as error:
         raise _occupied(folder) from error
     except OSError as error:
         cause = f"cannot be written to ({error.strerror}); choose another folder"
         raise InputError(cause, folder) from error
     finally:
-        for leftover in (*placed, *partials.values()):
+        for name, partial in partials.items():
             with suppress(OSError):
-                leftover.unlink()
+                # The name is ours if the partial file was renamed or linked to it.
+                if name in begun and (not partial.exists() or partial.samefile(folder / name)):
+                    (folder / name).unlink()
+            with suppress(OSError):
+                partial.unlink()
 
 
 def _place(partial: Path, target: Path) -> None:

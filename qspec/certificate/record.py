@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from qspec.checks import Check, Verdict
 from qspec.standards.bench import Basis
 
-FORMAT_VERSION = 1
+FORMAT_VERSION: Final = 1
 
 ContentMethod = Literal["qnmr", "titration", "declared"]
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]

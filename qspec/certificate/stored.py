@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ def page_faults(path: Path, record: Record) -> list[str]:
 def read_record(path: PathLike) -> Stored:
     """Read certificate.json, or the one in a folder. Another kind of file is an InputError."""
     file = Path(path)
-    if file.is_dir():
+    if os.path.isdir(file):  # noqa: PTH112 - never raises
         file /= RECORD_NAME
     content = read_bytes(file, MAX_RECORD_BYTES)
     text, digest = decode(content), hashlib.sha256(content).hexdigest()

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from qspec.certificate.lot import LOT_NAME, lot_file
+from qspec.certificate.outcome import heading_of
 from qspec.certificate.places import route
 from qspec.errors import InputError
 from qspec.files import PathLike, shipped, write_bytes
 from qspec.report.certificate_words import Words
-from qspec.standards.bench import NumericTest, ObservationTest
+from qspec.standards.bench import Content, LossTest, ObservationTest
 from qspec.standards.catalogue import load_standard, locate
 from qspec.standards.chromatography import Suitability
 from qspec.standards.model import Standard
-from qspec.standards.titles import clause_of, title_of
+from qspec.standards.titles import clause_of
 
 _COMMENT_COLUMN = 28
 
@@ -60,8 +61,8 @@ class _Template:
         yield from self._table("solvents", self._text("optional"))
 
     def _test(self, table: str, test: Any) -> Iterator[str]:
-        kind = {ObservationTest: "observation", NumericTest: "measurement"}.get(type(test), table)
-        comments = [self._limit(test), getattr(test, "procedure", "")]
+        kind = "observation" if isinstance(test, ObservationTest) else "measurement"
+        comments = [self._limit(test), self.words(getattr(test, "procedure", ""))]
         keys = table if table in self.data["keys"] else kind
         yield from self._table(table, *comments, keys=keys, test=test)
         if limits := getattr(test, "suitability", None):
@@ -79,7 +80,7 @@ class _Template:
         either = self._text("either") * (len(standard.content_methods) > 1)
         if method := standard.titration:
             dried = self._text("dried") * method.dried_first
-            yield from self._table("titration", limit, method.titrant, dried, either)
+            yield from self._table("titration", limit, self.words(method.titrant), dried, either)
         elif content and not (standard.qnmr and standard.qnmr.compendial):
             yield from self._table("content", limit, self._text("declared"))
         if standard.qnmr:
@@ -89,7 +90,7 @@ class _Template:
             yield from ("", *_comments(self._text("own_qnmr")), *self._keys("own_qnmr"))
 
     def _table(self, table: str, *comments: str, keys: str = "", test: Any = None) -> Iterator[str]:
-        title = self.words(getattr(test, "title", "") or title_of(table))
+        title = self.words(getattr(test, "title", "") or heading_of(table))
         clause = self.words(getattr(test, "clause", "") or clause_of(table))
         yield ""
         yield from _comments(f"{title} ({clause})" if clause else title, *comments)
@@ -100,7 +101,9 @@ class _Template:
         if isinstance(test, ObservationTest):
             limit = self.words.either(test.requirement, test.requirement_ja)
         else:
-            limit = self.words(str(getattr(test, "applied_limit", getattr(test, "limit", ""))))
+            limit = str(getattr(test, "applied_limit", getattr(test, "limit", "")))
+            percent = isinstance(test, Content | LossTest)
+            limit = self.words(limit) + " (%)" * percent
         return limit and self._text("limit").format(limit)
 
     def _keys(self, name: str, only: Sequence[str] | None = None) -> Iterator[str]:

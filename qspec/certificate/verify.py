@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import qspec
-from qspec.certificate.certify import judged, without_folder
+from qspec.certificate.certify import judged
 from qspec.certificate.compare import TOLERANCE_POINTS, TOLERANCE_RELATIVE, differences
 from qspec.certificate.inputs import input_file
-from qspec.certificate.lot import Lot, below, monograph_of
+from qspec.certificate.lot import Lot, below, in_lot_terms, monograph_of
 from qspec.certificate.places import find_lot
 from qspec.certificate.record import InputFile, Record
 from qspec.certificate.stored import Stored, page_faults, read_record
@@ -90,15 +90,15 @@ def verify(certificate: PathLike, *, lot: PathLike | None = None) -> Verificatio
         found["results"] = list(_recompute(record, standard, readings, folder))
         notes += _since_issue(record, standard, readings, folder)
     except InputError as error:
-        found["results"] = [f"cannot be recomputed: {without_folder(str(error), folder)}"]
+        found["results"] = [f"cannot be recomputed: {in_lot_terms(str(error), folder)}"]
     if found["files"] and not os.path.lexists(folder / record.lot_file):
         notes.insert(0, "If the lot has moved, give its folder with --lot.")
     return _result(stored, folder, found, notes)
 
 
 def _given_folder(lot: PathLike) -> Path:
-    path = Path(lot).resolve()
-    if not path.exists():
+    path = Path(os.path.realpath(lot))
+    if not os.path.lexists(path):
         raise InputError("there is no such file or folder; give the lot's folder", lot)
     return path if path.is_dir() else path.parent
 
@@ -169,7 +169,9 @@ def _result(
     return Verification(
         stored.path,
         stored.sha256,
-        *((record.standard, record.lot, record.verdict) if record else (None, None, None)),
+        record.standard if record else None,
+        record.lot if record else None,
+        record.verdict if record else None,
         folder,
         tuple(checks),
         tuple(fault for faults in found.values() for fault in faults or ()),

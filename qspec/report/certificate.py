@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qspec.certificate.record import Record
     from qspec.certificate.verify import Verification
 
-SIMULATED = "Made from simulated data: no material was tested."
+SIMULATED = "Made from simulated data: it certifies no real material."
 
 
 def content_text(purity: float | None, uncertainty: float | None) -> str:
@@ -35,8 +35,8 @@ def content_text(purity: float | None, uncertainty: float | None) -> str:
 
 def method_text(record: Record) -> str:
     if record.content_method == "qnmr":
-        return "qNMR, " + ("compendial" if record.compendial else "in-house, not compendial")
-    return "titration" if record.content_method == "titration" else "declared by the analyst"
+        return "by qNMR, " + ("compendial" if record.compendial else "in-house, not compendial")
+    return "by titration" if record.content_method == "titration" else "declared by the analyst"
 
 
 def summary(certificate: Certificate) -> Summary:
@@ -50,7 +50,7 @@ def summary(certificate: Certificate) -> Summary:
     if certificate.path:
         facts += [("Page", str(certificate.path.with_suffix(".html")))]
         facts += [("Record", str(certificate.path))]
-    rows = [(r.title, r.result, r.limit, r.status) for r in result_rows(certificate, words)]
+    rows = [(r.title, r.result, r.limit, r.status or "") for r in result_rows(certificate, words)]
     notes = [f"Not certified: {reason}" for reason in reasons(certificate, words)]
     return Summary(
         f"{certificate._monograph.english_name}, lot {record.lot or MISSING}",
@@ -69,7 +69,7 @@ def batch_summary(entries: Sequence[Entry]) -> Summary:
             each.verdict or "bad input",
             content_text(each.purity, each.expanded_uncertainty),
             BASIS_NAMES[each.basis] if each.basis else MISSING,
-            str(each.certificate.with_suffix(".html")) if each.certificate else MISSING,
+            str(each.certificate.parent) if each.certificate else MISSING,
         )
         for each in entries
     ]
@@ -82,7 +82,7 @@ def batch_summary(entries: Sequence[Entry]) -> Summary:
     if simulated := [each.lot or MISSING for each in entries if each.simulated]:
         notes.append(f"Made from simulated data: {', '.join(simulated)}.")
     passed = sum(each.verdict == "pass" for each in entries)
-    columns = ("Lot", "Standard", "Verdict", "Content", "Basis", "Page")
+    columns = ("Lot", "Standard", "Verdict", "Content", "Basis", "Folder")
     title = f"{passed} of {len(entries)} lots certified"
     return Summary(title, grids=[Grid("", columns, rows)], notes=notes)
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from qspec.certificate.certify import without_folder
+from qspec.bench.readings import BenchReadings
+from qspec.certificate.lot import in_lot_terms
 from qspec.report.certificate_rows import Row, check_row
 from qspec.report.certificate_words import Words
 from qspec.report.html import image_uri
@@ -42,7 +43,7 @@ class Section:
 def sections(certificate: Certificate, words: Words) -> Iterator[Section]:
     def section(part: Summary, checks: Sequence[LotCheck], image: str | None = None) -> Section:
         def say(text: str) -> str:
-            return words(without_folder(text, certificate._folder))
+            return words(in_lot_terms(text, certificate._folder))
 
         grids = [
             Grid(say(g.title), [*map(say, g.columns)], [[*map(say, row)] for row in g.rows])
@@ -84,6 +85,8 @@ def _bench(certificate: Certificate, outcome: Outcome) -> Summary | None:
     standard, readings = certificate._monograph, certificate._record.readings
     test, title, facts = standard.tests.get(outcome.id), outcome.title, []
     group, _, name = outcome.id.rpartition(".")
+    if (group or name) not in BenchReadings.model_fields:
+        return None
     given: Mapping[str, Any] = (readings.get(group, {}) if group else readings).get(name, {})
     if "titration" in outcome.details and standard.titration:
         test, title, given = standard.titration, "Assay by titration", outcome.details["titration"]
@@ -96,7 +99,9 @@ def _bench(certificate: Certificate, outcome: Outcome) -> Summary | None:
     if not columns:
         return None
     numbers = {k: v for k, v in given.items() if k in _LABELS and not isinstance(v, list)}
-    facts += [(_LABELS[key], f"{value:.10g}") for key, value in numbers.items()]
+    for key, value in numbers.items():
+        assumed = "uncertainty" in key and key not in readings["titration"]
+        facts.append((_LABELS[key], f"{value:.10g}" + " (assumed)" * assumed))
     if outcome.id in _CALCULATED and outcome.values:
         columns[_CALCULATED[outcome.id]] = [fixed(value, 3) for value in outcome.values]
     rows = [(str(n), *row) for n, row in enumerate(zip(*columns.values(), strict=True), 1)]

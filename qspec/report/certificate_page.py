@@ -6,6 +6,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
@@ -43,18 +44,19 @@ def page(certificate: Certificate, lang: str) -> bytes:
             method=method_text(record),
             formula=_formula(record.formula or ""),
             reasons=list(reasons(certificate, words)),
-            facts=list(_facts(certificate, words)),
+            facts=_facts(certificate, words),
             rows=list(result_rows(certificate, words)),
             declarations=list(_declarations(record, words)),
             sections=list(sections(certificate, words)),
             digest=digest,
-            running_head=_css(" · ".join([name[:60], record.lot[:40], *warnings])),
+            running_head=_css(" · ".join(filter(None, [name[:60], record.lot[:40], *warnings]))),
         )
     )
     return stamped(html, record)
 
 
-def _facts(certificate: Certificate, words: Words) -> Iterator[tuple[str, str]]:
+def _facts(certificate: Certificate, words: Words) -> list[list[tuple[str, str]]]:
+    """In two columns: of the lot, and of the substance."""
     record = certificate._record
     source = certificate._monograph.source
     if record.own_monograph:
@@ -68,25 +70,30 @@ def _facts(certificate: Certificate, words: Words) -> Iterator[tuple[str, str]]:
     retest = str(record.retest_date or words("not set"))
     if record.retest_date and record.retest_date < record.issued.date():
         retest += f" ({words('already past')})"
-    unlimited = {test.id: test for test in record.tests if test.verdict is None}
-    facts = {
+    issued = record.issued.isoformat(" ", "minutes")
+    lot = {
         "Lot number": record.lot or words("not filled in"),
+        "Issued": f"{issued[:16]} (UTC{issued[16:]})",
+        "Retest date": retest,
+        **{key.title(): record.readings.get(key) for key in ("laboratory", "storage")},
+    }
+    substance = {
         "Formula": formula,
         "Monograph": source,
-        "Issued": record.issued.isoformat(" ", "minutes"),
-        "Retest date": retest,
-        **{test.title: f"{test.value:.3f} %" for test in unlimited.values()},
-        **{key.title(): record.readings.get(key) for key in ("laboratory", "storage", "remarks")},
+        **{test.title: f"{test.value:.3f} %" for test in record.tests if test.verdict is None},
+        "Remarks": record.readings.get("remarks"),
     }
-    return ((words(label), value) for label, value in facts.items() if value)
+    return [[(words(k), value) for k, value in each.items() if value] for each in (lot, substance)]
 
 
 def _declarations(record: Record, words: Words) -> Iterator[tuple[str, ...]]:
+    """Settings that share their reason share a row."""
     titles = {test.id: test.title for test in record.tests}
-    for each in record.declarations:
-        several = f", weighing {each.weighing}" if each.weighing and len(record.fids) > 1 else ""
-        test, setting = words(titles[each.test] + several), f"{each.key} = {_value(each.value)}"
-        yield test, words(each.kind), setting, each.reason or words("none given")
+    groups = groupby(record.declarations, lambda d: (d.test, d.weighing, d.kind, d.reason))
+    for (test, weighing, kind, reason), members in groups:
+        title = titles[test] + (f", weighing {weighing}" if weighing and record.fids[1:] else "")
+        settings = "; ".join(f"{each.key} = {_value(each.value)}" for each in members)
+        yield words(title), words(kind), settings, reason or words("none given")
 
 
 def _value(value: Any) -> str:

@@ -29,7 +29,7 @@ class Row:
     title: str
     limit: str
     result: str
-    status: Status
+    status: Status | None
     clause: str = ""
     note: str = ""
     declared: bool = False
@@ -42,7 +42,7 @@ def check_row(certificate: Certificate, check: LotCheck, words: Words) -> Row:
     if isinstance(test, ObservationTest):  # the analyst's own words stay as they are
         limit, result = words.either(test.requirement, test.requirement_ja), found(check)
     elif check.test in ("uv", "ir", "nmr") and check.id == check.test and check.value is not None:
-        result = f"{check.value:g}"
+        result = words(f"{check.value:g} of {check.limit.removeprefix('all ')} met")
     title, clause, note = words(check.title), words(check.clause), words(check.note)
     return Row(title, limit, result, check.status, clause, note, check.declared)
 
@@ -80,9 +80,12 @@ def _rows(
         return []
     rows = [check_row(certificate, check, words) for check in checks]
     if test.id in _UNITS and "bands" in test.details:
-        return [replace(rows[0], title=title, **_bands(test, words))]
+        limit, result = _bands(test, words)
+        return [replace(rows[0], title=title, limit=limit, result=result)]
+    if test.id == "peak_purity":
+        return [replace(rows[0], title=title, note=rows[0].title * bool(test.details))]
     if test.id not in (*_RESULTS, "solvents", "nmr") or not test.details:
-        return [replace(row, title=title) if test.id == "solvents" else row for row in rows]
+        return rows
     joint = words.either(": ", "：")
     return [replace(row, title=f"{title}{joint}{_lower(row.title)}") for row in rows]
 
@@ -96,10 +99,10 @@ def _qnmr_row(
         status = worst(check.status for check in checks)
         return replace(row, title=words(test.title + basis), status=status)
     result = f"{fixed(test.value, 3)} %"
-    return Row(words(f"{test.title} (as weighed)"), words("see Content"), result, "pass")
+    return Row(words(f"{test.title} (as weighed)"), words("see Content"), result, None)
 
 
-def _bands(test: RecordedTest, words: Words) -> dict[str, str]:
+def _bands(test: RecordedTest, words: Words) -> tuple[str, str]:
     bands, unit = test.details["bands"], _UNITS[test.id]
     if test.id == "uv":
         ranges = (f"{b['low']:g}{words.either(' to ', '～')}{b['high']:g}" for b in bands)
@@ -107,7 +110,7 @@ def _bands(test: RecordedTest, words: Words) -> dict[str, str]:
     else:
         limit = "bands at " + ", ".join(f"{band['expected']:g}" for band in bands) + f" {unit}"
     seen = (fixed(band["found"], 1) if band["status"] == "pass" else "×" for band in bands)
-    return {"limit": words(limit), "result": f"{', '.join(seen)} {unit}"}
+    return words(limit), f"{', '.join(seen)} {unit}"
 
 
 def _lower(title: str) -> str:

@@ -1,0 +1,133 @@
+"""The page in both languages, and the other views of a certificate."""
+
+import re
+from html.parser import HTMLParser
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+
+from qspec.certificate.certify import certify
+from qspec.certificate.verify import verify
+from qspec.report.certificate import content_text
+from qspec.report.certificate_rows import check_row, reasons
+from qspec.report.certificate_words import Words, _phrases
+from qspec.standards.catalogue import standard_names
+from tests.certificate.lots import TITRATED, edit, example, without, written
+
+JAPANESE = Words("ja")
+ENGLISH_WORD = re.compile(r"\b(?!ppm|methanol-d4|qspec|min\b)[A-Za-z]?[a-z]{3,}")
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.links, self.pieces = [], [], []
+        self.feed((folder / "certificate.html").read_text("utf-8"))
+        self.text = " ".join(self.pieces)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        if "body" in self.tags:
+            self.pieces.append(data)
+
+
+def test_the_page_stands_alone_with_the_verdict_first(tmp_path):
+    result = certify(example("ibuprofen", tmp_path), tmp_path)
+    page = Page(tmp_path)
+    order = [
+        "simulated data", "Certified", content_text(result.purity, result.expanded_uncertainty),
+        "as weighed", "not compendial", "75 to 76 °C", "JP 2.60", "Approved by",
+        "not an electronic signature", "Purity of the standard", "fids/1.jdf",
+    ]  # fmt: skip
+    places = [page.text.index(text) for text in order]
+    assert places == sorted(places)
+    assert [link[:15] for link in page.links] == ["data:image/png;"]
+    assert tmp_path.name not in page.text
+
+
+@pytest.mark.parametrize(
+    ("lang", "expected"),
+    [
+        ("en", ["Not certified", "found 70 °C, limit 75 to 76 °C", "no readings were given"]),
+        (
+            "ja",
+            ["認証不可", "融点：結果 70 °C，規格 75～76 °C", "乾燥減量：測定値が記入されていない"],
+        ),
+    ],
+)
+def test_a_lot_that_is_not_certified_says_so_and_why(tmp_path, lang, expected):
+    text = without(TITRATED, "loss_on_drying")
+    certify(written(tmp_path, text, ("75.4, 75.6", "70")), tmp_path, lang=lang)
+    page = Page(tmp_path).text
+    top = page[: page.index(Words(lang)("Lot number"))]
+    assert all(text in top for text in expected)
+    assert Words(lang)("Approved by") not in page
+
+
+@pytest.mark.parametrize("name", ["<script>alert(1)</script>", "=1+1", '"}</style><i>$x$ [red]'])
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_a_users_text_stays_text(tmp_path, cli, name, lang):
+    justified = f"\njustified.TFA = {{ limit_ppm = 9, reason = '{name}' }}"
+    lot = written(tmp_path, TITRATED + justified, ('"IB-V1"', f"'{name}'\nremarks = '{name}'"))
+    assert name in cli("certify", lot, "--lang", lang).out
+    assert name in cli("verify", tmp_path).out
+    page = Page(tmp_path)
+    assert not {"script", "i"} & set(page.tags)
+    assert page.text.count(name) >= 4
+    assert certify(lot).to_dict()["lot"] == name
+
+
+def untranslated(result):
+    rows = [check_row(result, check, JAPANESE) for check in result.checks]
+    texts = [text for row in rows for text in (row.title, row.limit, row.clause, row.note)]
+    return [text for text in (*texts, *reasons(result, JAPANESE)) if ENGLISH_WORD.search(text)]
+
+
+@pytest.mark.parametrize("name", standard_names())
+def test_what_a_blank_lot_lacks_is_said_in_japanese(tmp_path, name):
+    assert not untranslated(certify(written(tmp_path, f'standard = "{name}"\nlot = ""')))
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("ferulic-acid", [("pda.csv", "pda-impure.csv"), ('["fids"]', '["fids/1", "fids/2"]')]),
+        ("ibuprofen", [("mass = 5.012", "mass = 5.7"), ("75.4,", "74.4,")]),
+        ("epinastine-hydrochloride", [("detection =", "#"), ("= 120", "= 4000")]),
+    ],
+)
+def test_checks_limits_and_reasons_are_in_japanese(tmp_path, name, changes):
+    result = certify(edit(example(name, tmp_path), *changes))
+    assert result.verdict == "fail"
+    assert not untranslated(result)
+
+
+def test_every_japanese_phrase_keeps_its_numbers():
+    for _, names, japanese in _phrases()[1]:
+        assert all(f"{{{name}}}" in japanese for name in names if name.startswith("n"))
+        assert set(re.findall(r"\{(\w+)\}", japanese)) <= set(names)
+
+
+@given(st.text("0123456789 .,;:%{}xyz", max_size=60))
+def test_text_without_a_translation_is_left_alone(text):
+    assert JAPANESE(text) == text
+
+
+@pytest.mark.parametrize(
+    ("uncertainty", "text"),
+    [(0.3519, "99.56 ± 0.35 %"), (0.0996, "99.56 ± 0.10 %"), (1.26, "99.6 ± 1.3 %")],
+)
+def test_a_content_has_the_digits_that_its_uncertainty_allows(uncertainty, text):
+    assert content_text(99.5578, uncertainty) == text
+
+
+def test_a_notebook_shows_a_certificate_and_its_verification(tmp_path):
+    result = certify(written(tmp_path), tmp_path)
+    assert "99.71" in result._repr_html_()
+    labels = verify(result.path).plot(Figure().add_subplot()).get_yticklabels()
+    assert labels[0].get_text() == "The record: pass"
