@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -106,7 +107,11 @@ def _run(jobs: Sequence[Job], workers: int) -> Iterator[Entry]:
     # Spawning is all that Windows has, and is safe beside threads everywhere.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        files = {pool.submit(_certify, job): job[0] for job in jobs}
+        _hold_interrupts(True)  # the workers inherit this while they start
+        try:
+            files = {pool.submit(_certify, job): job[0] for job in jobs}
+        finally:
+            _hold_interrupts(False)
         for future in as_completed(files):
             file = files.pop(future)
             try:
@@ -118,8 +123,14 @@ def _run(jobs: Sequence[Job], workers: int) -> Iterator[Entry]:
         pool.shutdown(cancel_futures=True)
 
 
+def _hold_interrupts(hold: bool) -> None:
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, {signal.SIGINT})
+
+
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+    _hold_interrupts(False)
     import scipy.linalg  # noqa: F401 - loads the libraries whose threads are limited
     from threadpoolctl import threadpool_limits
 

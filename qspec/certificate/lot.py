@@ -86,7 +86,7 @@ class RelatedSubstancesFiles(RelatedSubstancesRuns):
 
 class Lot(BenchReadings):
     format_version: Literal[1] = 1
-    standard: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    standard: Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"\S")]
     lot: Name  # empty as long as the template is not filled in
     retest_date: Annotated[date, BeforeValidator(_as_date)] | None = None
     laboratory: Prose = ""

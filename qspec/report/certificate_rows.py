@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -41,6 +42,8 @@ def check_row(certificate: Certificate, check: LotCheck, words: Words) -> Row:
     test = certificate._monograph.tests.get(check.test)
     if isinstance(test, ObservationTest):  # the analyst's own words stay as they are
         limit, result = words.either(test.requirement, test.requirement_ja), found(check)
+    elif check.test == "optical_rotation":  # which is always printed with its sign
+        limit, result = (re.sub(r"(?<![-\d.])(?=\d)", "+", text) for text in (limit, result))
     elif check.test in ("uv", "ir", "nmr") and check.id == check.test and check.value is not None:
         result = words(f"{check.value:g} of {check.limit.removeprefix('all ')} met")
     title, clause, note = words(check.title), words(check.clause), words(check.note)

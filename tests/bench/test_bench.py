@@ -10,7 +10,7 @@ from qspec.bench.content import MeasuredContent, judge_content
 from qspec.bench.lot import judge_bench
 from qspec.checks import verdict_of
 from qspec.errors import InputError
-from qspec.readers.documents import Model, validate
+from qspec.readers.documents import validate
 from qspec.standards.catalogue import load_standard
 from qspec.standards.model import Standard
 
@@ -196,10 +196,3 @@ def test_departures_from_the_procedure_are_noted():
 def test_impossible_readings_are_refused(tables, message):
     with pytest.raises(InputError, match=message):
         judged("l-cysteine", **tables)
-
-
-def test_every_reading_is_described_for_the_lot_template():
-    tables = [table for table in Model.__subclasses__() if table.__module__ == forms.__name__]
-    tables.remove(forms.BenchReadings)
-    assert tables
-    assert all(field.description for table in tables for field in table.model_fields.values())

@@ -158,6 +158,30 @@ def test_identification_by_nmr_is_recorded_with_its_files(tmp_path):
     assert result.simulated
 
 
+def test_real_files_certify_and_verify(tmp_path, data):
+    film = f"standard = 'polystyrene'\nlot = 1\nir.file = '{data / 'ir/Ft-ir.spc'}'"
+    result = certify(written(tmp_path, film), tmp_path / "film")
+    assert (result.verdict, result.simulated, verify(result.path).verdict) == (
+        "pass",
+        False,
+        "pass",
+    )
+
+    (tmp_path / "butylparaben.toml").write_text('formula = "C11H14O3"')
+    text = (
+        "standard = 'butylparaben.toml'\nlot = 2\n"
+        "qnmr_method = { solvent = 'acetone-d6', signals = [{ shift = 3.99, hydrogens = 2 }] }\n"
+        f"[[qnmr]]\nfids = '{data / 'nmr/jeol/butylparaben-btmsb.jdf'}'\n"
+        "mass = 91.1133\nis_mass = 18.2033\nis_purity = 99.9"
+    )
+    result = certify(written(tmp_path, text), tmp_path / "paraben")
+    assert unmet(result) == {
+        ("qnmr", "spectral-window"): "fail",
+        ("qnmr", "repeatability"): "unknown",
+    }
+    assert (result.simulated, verify(result.path).verdict) == (False, "pass")
+
+
 def test_a_declared_content_is_marked_and_reaches_a_calculation(tmp_path):
     lot = written(
         tmp_path,

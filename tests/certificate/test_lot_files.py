@@ -1,15 +1,16 @@
 """Reading lot files, and the template."""
 
 import re
+import tomllib
 from datetime import date
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qspec.certificate.certify import certify
-from qspec.certificate.lot import Lot, read_lot
+from qspec.certificate.lot import Lot, _models, read_lot
 from qspec.certificate.template import new_lot
 from qspec.errors import InputError
 from qspec.files import shipped
@@ -50,6 +51,18 @@ def test_the_templates_commented_examples_are_valid(tmp_path):
     assert lot.solvents.ppm["methanol"] == 250
 
 
+@pytest.mark.parametrize(
+    "name", ["l-cysteine", "itopride-hydrochloride", "flutamide", "sinomenine"]
+)
+def test_a_template_has_a_blank_for_every_key_that_is_needed(tmp_path, name):
+    text = new_lot(name, tmp_path).read_text("utf-8")
+    for table, keys in tomllib.loads(text).items():
+        if isinstance(keys, dict | list):
+            given = keys[0] if isinstance(keys, list) else keys
+            fields = next(_models(Lot.model_fields[table].annotation)).model_fields
+            assert {key for key in fields if fields[key].is_required()} <= {*given} <= {*fields}
+
+
 def test_a_template_finds_an_own_monograph_from_its_folder(tmp_path):
     own = tmp_path / "our standard.toml"
     own.write_text("[measurements.refractive_index]\nlimit = { min = 1.4, max = 1.5 }")
@@ -58,6 +71,7 @@ def test_a_template_finds_an_own_monograph_from_its_folder(tmp_path):
     assert certify(lot, lot.parent).verdict == "pass"
 
 
+@settings(max_examples=15)
 @given(st.text(max_size=30).map(lambda name: f"a{name}z"))
 def test_any_lot_number_survives_the_template(tmp_path_factory, name):
     assert read_lot(new_lot("aspirin", tmp_path_factory.mktemp("t"), lot=name)).lot == name

@@ -82,6 +82,17 @@ def test_a_users_text_stays_text(tmp_path, cli, name, lang):
     assert certify(lot).to_dict()["lot"] == name
 
 
+def test_a_rotation_shows_its_sign_and_a_loss_without_a_limit_is_shown(tmp_path):
+    lot = written(
+        tmp_path,
+        'standard = "l-cysteine"\nlot = "C"\nwater = { masses_g = 0.1, water_mg = 0.2 }\n'
+        "optical_rotation = { angles_deg = -0.7, mass_g = 2, volume_ml = 25, path_mm = 100 }",
+    )
+    certify(lot, tmp_path)
+    assert "found -8.750 °, limit +7.0 to +9.5 °" in Page(tmp_path).text
+    assert "Water 0.200 %" in Page(tmp_path).text
+
+
 def untranslated(result):
     rows = [check_row(result, check, JAPANESE) for check in result.checks]
     texts = [text for row in rows for text in (row.title, row.limit, row.clause, row.note)]
