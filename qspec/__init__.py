@@ -7,7 +7,7 @@ first use, which keeps the command line quick.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from qspec.checks import Check as Check

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qspec.nmr.floor import Background, Floor, FloorSettings, fit_floor
-from qspec.nmr.lines import Group, Line, Profile, Span, group, spans_of
+from qspec.nmr.humps import Hump
+from qspec.nmr.lines import Group, Line, Profile, Span, group, holds, merge, spans_of
 from qspec.nmr.process import NmrSpectrum
 from qspec.nmr.ranges import Multiplet
 from qspec.nmr.satellites import CARBON_13, satellites_in
@@ -15,7 +16,7 @@ from qspec.nmr.transform import Real
 _HUMP_WIDTHS_HZ = (6.0, 300.0)
 _MOST_HUMPS = 3
 _PHASE_ERROR_RAD = 0.02
-FLANK_HZ = 130.0
+FLANK_HZ = 280.0
 _NEIGHBOURHOOD_HZ = 150.0  # the tails of further groups come from the whole spectrum's floor
 _FOOT_HZ = 12.0  # beyond this, 29Si and long-range 13C satellites have ended and the tail begins
 # The least slack is about the uncertainty of the baseline, which has been taken off already.
@@ -34,10 +35,11 @@ class Area:
     noise: float  # the standard uncertainty of `area` from this one spectrum
     _floor: Floor = field(repr=False)
     _distant: tuple[Real, Real] = field(repr=False)
+    _refitted: Span = field(repr=False)  # the humps in here are part of `_floor`
 
     @property
-    def phase_error_deg(self) -> float:
-        return float(np.degrees(self._floor.coefficients[self._floor.part("phases")][0]))
+    def humps(self) -> Sequence[Hump]:
+        return self._floor.humps
 
     def underneath(self, hz: Real) -> Real:
         """What lies under the signal and is not its own."""
@@ -97,17 +99,21 @@ def whole_area(
         _HUMP_WIDTHS_HZ,
         0 if like else _MOST_HUMPS,
         _PHASE_ERROR_RAD,
+        groups[0].span,
     )
     modelled = (
         min([wide[0], *(low for low, _ in near)]),
         max([wide[1], *(high for _, high in near)]),
     )
-    knots = np.linspace(*reach, 40)
-    distant = knots, spectrum.floor.distant(knots, modelled, wide)
+    knots = np.linspace(*reach, 120)
+    # A hump whose top is out of reach is known better from the whole spectrum.
+    refitted = like._refitted if like else _with_humps(reach, spectrum.floor.humps)
+    humps = [hump for hump in spectrum.floor.humps if holds(refitted, hump.hz)]
+    distant = knots, spectrum.floor.distant(knots, modelled, refitted)
     points = coarse.within((reach[0] - 5, reach[1] + 5))
     hz = coarse.hz[points]
     local = Profile(hz, coarse.values[points] - np.interp(hz, *distant), coarse.noise)
-    floor = fit_floor(local, groups, settings, like._floor.humps if like else ())
+    floor = fit_floor(local, groups, settings, like._floor.humps if like else humps)
 
     inside = _integrals(floor, span)
     own = np.zeros(inside.size, dtype=bool)
@@ -124,7 +130,23 @@ def whole_area(
         satellites = (area - strays) / (1 - CARBON_13) - area
     variance = coarse.noise**2 * (span[1] - span[0]) + inside @ floor.covariance @ inside
     noise = float(np.sqrt(max(float(variance), 0.0)))
-    return Area(area + satellites, summed, own_tails, neighbours, satellites, noise, floor, distant)
+    return Area(
+        area + satellites,
+        summed,
+        own_tails,
+        neighbours,
+        satellites,
+        noise,
+        floor,
+        distant,
+        refitted,
+    )
+
+
+def _with_humps(reach: Span, humps: Sequence[Hump]) -> Span:
+    """Widened so that no hump lies near an end, where it would be inside only in some repeats."""
+    around = [(hump.hz - hump.width_hz / 2, hump.hz + hump.width_hz / 2) for hump in humps]
+    return next(span for span in merge([reach, *around]) if holds(span, reach[0]))
 
 
 def _core(span: Span, lines: Sequence[Line]) -> Span:

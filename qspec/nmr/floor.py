@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qspec.nmr.humps import Hump, Leftover, find_humps
-from qspec.nmr.lines import Group, Profile, Span, moved
+from qspec.nmr.lines import Group, Profile, Span, holds, moved
 from qspec.nmr.regression import Prior, robust_fit
 from qspec.nmr.transform import Real
 
@@ -53,6 +53,7 @@ class FloorSettings:
     hump_widths_hz: tuple[float, float]
     most_humps: int
     phase_error_rad: float  # how far a group's phase may be expected to be off
+    own: Span = (0.0, 0.0)  # the core of the signal that is being measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,20 +91,17 @@ class Floor:
 
     def distant(self, hz: Real, groups_beyond: Span, humps_beyond: Span) -> Real:
         """The tails that reach `hz` from the groups and humps outside the given spans."""
-
-        def outside(places: Sequence[float], span: Span) -> list[bool]:
-            return [not span[0] <= place <= span[1] for place in places]
-
-        groups = outside([group.centre_hz for group in self.groups], groups_beyond)
-        humps = np.repeat(outside([hump.hz for hump in self.humps], humps_beyond), 3)
+        groups = [not holds(groups_beyond, group.centre_hz) for group in self.groups]
+        humps = np.repeat([not holds(humps_beyond, hump.hz) for hump in self.humps], 3)
         chosen = np.concatenate([np.zeros(self.part("tails").start), groups, groups, humps])
         return self.columns(hz) @ (self.coefficients * chosen)
 
     def columns(self, hz: Real) -> Real:
         """Every term at `hz`. Inside its own group, a tail is only a rough guide."""
-        tails, phases = _tail_columns(self.groups, hz, np.zeros(hz.size))
+        points = np.zeros(hz.size)
+        tails, phases = _tail_columns(self.groups, hz, points)
         return np.hstack(
-            [self.background.columns(hz), tails, phases, _hump_columns(self.humps, hz)]
+            [self.background.columns(hz), tails, phases, _hump_columns(self.humps, hz, points)]
         )
 
 
@@ -131,12 +129,12 @@ def fit_floor(
         stiff = np.pad(bends, ((0, 0), (0, mean.size - count))) / _SLACK_WHILE_SEEKING_HUMPS
         basis = np.linalg.qr(np.vstack([design * weights[:, None], np.diag(1 / sigma), stiff]))[0]
         data = np.concatenate([values * weights, mean / sigma, np.zeros(len(stiff))])
-        leftover = Leftover(hz, weights, data, basis, settings.hump_widths_hz)
+        leftover = Leftover(hz, widths, weights, data, basis, settings.hump_widths_hz, settings.own)
         humps = find_humps(leftover, humps, settings.most_humps)
-    extra = _hump_columns(humps, hz)
+    extra = _hump_columns(humps, hz, widths)
     prior = Prior(
         np.pad(mean, (0, extra.shape[1])),
-        np.pad(sigma, (0, extra.shape[1]), constant_values=100 * free),
+        np.append(sigma, [(100 * free, hump.area, hump.area) for hump in humps]),
         bends,
         settings.slacks,
     )
@@ -192,11 +190,11 @@ def _tail_columns(groups: Sequence[Group], hz: Real, bin_widths: Real) -> tuple[
     return np.add.reduceat(tails, starts).T, np.add.reduceat(tails * x, starts).T
 
 
-def _hump_columns(humps: Sequence[Hump], hz: Real) -> Real:
+def _hump_columns(humps: Sequence[Hump], hz: Real, bin_widths: Real) -> Real:
     """Each hump and its two derivatives, so that the covariance covers centre and width."""
     columns = []
     for hump in humps:
-        shape = hump.shape(hz)
+        shape = hump.shape(hz, bin_widths)
         slope = shape * shape * hump.width_hz
         columns += [shape.real, slope.real, slope.imag]
     return np.array(columns).T.reshape(hz.size, len(columns))

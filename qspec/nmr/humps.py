@@ -1,7 +1,7 @@
 """Broad lines, such as water or OH, found in what a linear fit leaves over."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import leastsq
@@ -9,16 +9,25 @@ from scipy.optimize import leastsq
 from qspec.nmr.transform import Complex, Real
 
 _SIGNIFICANCE = 30.0  # the least gain in chi-square
+_HIDDEN_HZ = 20.0
+_SHOWS = 0.05
 
 
 @dataclass(frozen=True)
 class Hump:
     hz: float
     width_hz: float
+    area: float = 0.0
 
-    def shape(self, hz: Real) -> Complex:
-        """Absorption and dispersion, of unit area."""
-        return np.asarray(1 / (np.pi * (self.width_hz / 2 + 1j * (hz - self.hz))), complex)
+    def shape(self, hz: Real, bin_widths: Real) -> Complex:
+        """Absorption and dispersion, of unit area: the means over bins, to second order."""
+        inverse = 1 / (self.width_hz / 2 + 1j * (hz - self.hz))
+        return np.asarray(inverse / (np.pi * (1 + (bin_widths * inverse) ** 2 / 12)), complex)
+
+    def height(self, hz: float) -> float:
+        return (
+            self.area * self.width_hz / (2 * np.pi * ((hz - self.hz) ** 2 + self.width_hz**2 / 4))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +35,23 @@ class Leftover:
     """Weighted data at `hz`, of which a linear model explains the span of `basis`."""
 
     hz: Real
+    bin_widths: Real
     weights: Real
     data: Real  # the bins, followed by the rows of the priors
     basis: Real  # orthonormal
     widths_hz: tuple[float, float]
+    unseen: tuple[float, float]  # a stretch without data
+
+    def admits(self, hump: Hump, humps: Sequence[Hump]) -> bool:
+        """A hump whose core has no data would only mimic the tails of the signal that is there,
+        and one that barely shows beside another would only mend that one's shape."""
+        hidden = self.unseen[0] < hump.hz < self.unseen[1] and hump.width_hz < _HIDDEN_HZ
+        tallest = max(other.height(hump.hz) for other in humps)
+        return hump.area > 0 and not hidden and hump.height(hump.hz) > _SHOWS * tallest
+
+    def shapes(self, humps: Sequence[Hump]) -> Real:
+        columns = [hump.shape(self.hz, self.bin_widths).real for hump in humps]
+        return self.unexplained(np.column_stack(columns))
 
     def unexplained(self, columns: Real) -> Real:
         padded = np.zeros((self.data.size, columns.shape[1]))
@@ -41,12 +63,16 @@ def find_humps(leftover: Leftover, known: Sequence[Hump], most: int) -> list[Hum
     """Refine the `known` humps, then add one at a time while that is significant."""
     data = leftover.data - leftover.basis @ (leftover.basis.T @ leftover.data)
     humps, residual = _refine(leftover, data, known) if known else ([], data)
+    kept = [hump for hump in humps if leftover.admits(hump, humps)]
+    if len(kept) < len(humps):
+        return find_humps(leftover, kept, most)
     while len(humps) < most and leftover.hz.size > 10 * (len(humps) + 2):
         guess, gain = _best_guess(leftover, residual, humps)
         if not _significant(2 * gain, residual):
             break
         trial, after = _refine(leftover, data, [*humps, guess])
-        if not _significant(float(residual @ residual - after @ after), residual):
+        gain = float(residual @ residual - after @ after)
+        if not (_significant(gain, residual) and all(leftover.admits(h, trial) for h in trial)):
             break
         humps, residual = trial, after
     return humps
@@ -56,10 +82,6 @@ def _significant(gain: float, residual: Real) -> bool:
     """Above the noise and, where the fit is poor for other reasons, a fair part of the misfit."""
     misfit = float(residual @ residual)
     return gain > _SIGNIFICANCE and gain > min(_SIGNIFICANCE / residual.size, 0.25) * misfit
-
-
-def _columns(hz: Real, humps: Sequence[Hump]) -> Real:
-    return np.array([hump.shape(hz).real for hump in humps]).T.reshape(hz.size, len(humps))
 
 
 def _best_guess(leftover: Leftover, residual: Real, humps: Sequence[Hump]) -> tuple[Hump, float]:
@@ -75,7 +97,7 @@ def _best_guess(leftover: Leftover, residual: Real, humps: Sequence[Hump]) -> tu
     )
     columns = leftover.unexplained(1 / ((hz[:, None] - centre) ** 2 + (width / 2) ** 2))
     if humps:
-        taken = np.linalg.qr(leftover.unexplained(_columns(hz, humps)))[0]
+        taken = np.linalg.qr(leftover.shapes(humps))[0]
         columns -= taken @ (taken.T @ columns)
     gains = np.clip(residual @ columns, 0, None) ** 2 / ((columns**2).sum(axis=0) + 1e-300)
     best = int(gains.argmax())
@@ -96,12 +118,14 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
             for hump, move, growth in zip(start, x[::2], x[1::2], strict=True)
         ]
 
-    def residual(x: Real) -> Real:
-        columns = leftover.unexplained(_columns(leftover.hz, humps_at(x)))
-        return data - columns @ np.linalg.lstsq(columns, data, rcond=1e-8)[0]
+    def solved(x: Real) -> tuple[Real, Real]:
+        columns = leftover.shapes(humps_at(x))
+        areas = np.linalg.lstsq(columns, data, rcond=1e-8)[0]
+        return data - columns @ areas, areas
 
     x = np.ones(2 * len(start))
-    x, _, info, *_ = leastsq(
-        residual, x, full_output=True, ftol=1e-3, maxfev=12 * (x.size + 1), factor=1.0, diag=x
-    )
-    return humps_at(x), info["fvec"]
+    limits = {"ftol": 1e-3, "maxfev": 12 * (x.size + 1), "factor": 1.0, "diag": x}
+    x, *_ = leastsq(lambda x: solved(x)[0], x, full_output=True, **limits)
+    residual, areas = solved(x)
+    found = zip(humps_at(x), areas.tolist(), strict=True)
+    return [replace(hump, area=area) for hump, area in found], residual

@@ -115,6 +115,10 @@ def find_lines(spectrum: Profile) -> list[Line]:
     return [Line(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
+def holds(span: Span, hz: float) -> bool:
+    return span[0] <= hz <= span[1]
+
+
 def moved(span: Span, by_hz: float) -> Span:
     return span[0] + by_hz, span[1] + by_hz
 

@@ -140,15 +140,22 @@ class Pattern:
         """In the time domain: one row for a first-order multiplet, else one for each pair."""
         time, line = self.data.time_s, self.line(values)
         if self.couplings_hz is None:
-            reach = self.half_span_hz + 4 * self.data.line_width_hz + 3
-            spacing = max(0.4 * self.data.line_width_hz, reach / _MOST_PAIRS)
-            offsets = np.arange(0, reach, spacing)[:, None] * np.array([-1, 1])
+            # Close together under the lines, and ever further apart along the tails.
+            width, hz = self.data.line_width_hz, self.data.hz
+            core = self.half_span_hz + 3 * width
+            near = np.arange(0, core, max(0.4 * width, core / _MOST_PAIRS))
+            far = core + 0.4 * width * np.cumsum(1.15 ** np.arange(30)) - 0.4 * width
+            far = far[far < max(self.centre_hz - hz[0], hz[-1] - self.centre_hz)]
+            offsets = np.append(near, far)[:, None] * np.array([-1, 1])
+            # The signal's lines may be somewhat narrower than the standard's.
+            broadening = 0.4 * np.clip(offsets[:, 1] - core, 0, None) - 0.3 * width
+            line = line * np.exp(-np.pi * np.outer(broadening, time))
             weights = np.full(offsets.shape, 0.5)
         else:
             offsets, weights = self._sticks(values)
             decay = values["lorentzian"] * np.pi * time + values["gaussian"] * (1.9 * time) ** 2
             line = line * np.exp(-decay)
-        x = offsets / max(self.half_span_hz, 1.0)
+        x = np.clip(offsets / max(self.half_span_hz, 1.0), -1.5, 1.5)
         places = self.centre_hz + values["centre"] + offsets + values.get("skew", 0) * x**2
         weights = weights * (1 + values.get("roof", 0) * x)
         return np.einsum("ij,ijk->ik", weights, self.data.at(places)) * line

@@ -17,7 +17,7 @@ from qspec.nmr.ranges import Multiplet, Survey, margin_hz, nearest, range_of, su
 from qspec.nmr.reference import SHIFT_TOLERANCE_PPM
 
 # Other settings that an expert might choose as well: factors on the margin and on the flanks.
-_VARIANTS = ((0.7, 1.0), (1.5, 1.0), (1.0, 0.65), (1.0, 1.6))
+_VARIANTS = ((0.5, 1.0), (1.3, 1.0), (1.0, 0.5), (1.0, 1.4))
 
 
 @dataclass(frozen=True)
@@ -133,4 +133,4 @@ def _span(found: Survey, wanted: Wanted, multiplet: Multiplet | None, margin: fl
         return wanted.range_ppm[0] * mhz, wanted.range_ppm[1] * mhz
     if multiplet is None:
         return wanted.shift_ppm * mhz - margin, wanted.shift_ppm * mhz + margin
-    return range_of(found.coarse, found.lines, multiplet, margin)
+    return range_of(found, multiplet, margin)

@@ -5,20 +5,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qspec.nmr.leftovers import Extra, Fitted, explain
-from qspec.nmr.lines import Span
+from qspec.nmr.leftovers import Fitted, explain
+from qspec.nmr.lines import Span, holds, merge
 from qspec.nmr.lineshape import Pattern, stretch, template_span
 from qspec.nmr.measure import Located, Plan
+from qspec.nmr.satellites import CARBON_13
 from qspec.nmr.transform import Real
 
 LEAST_PERCENT = 0.5  # the JP says only "obvious"; this figure is the project's choice
 
-_SIGMAS = 5.0
 _FIT_HZ = 30.0  # beyond the outer lines
 _WATCH_HZ = 15.0  # a line this near is reported even if the range stops short of it
+_BASELINE_HZ = 100.0  # a wider hump is baseline
+_HUMP = 0.05  # a smaller one may be the foot that the shim gives every line
 _FIRST_ORDER_MISFIT = 0.02
 _EQUIVALENT_MISFIT = 0.004
-_UNDECIDED_MISFIT = 0.1
+_UNDECIDED_MISFIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -60,22 +62,18 @@ def find_overlaps(
         low, high = signal.multiplet.span
         window = max(signal.span[0], low - _FIT_HZ), min(signal.span[1], high + _FIT_HZ)
         data = stretch(plan.mean.spectrum, signal, window, standard, origin)
-        if data.hz.size < 30:
+        if data.hz.size < 30 or data.values.max() <= 0:
             found.append(None)
             continue
         weights = np.clip(data.values - 0.1 * data.values.max(), 0, None)
         centre = float(data.hz @ weights / weights.sum())
         pattern = Pattern(data, centre, max(centre - low, high - centre), couplings, silicon)
         pattern, fitted = _fit(pattern, hydrogens, plan.mean.coarse.noise)
-        foreign = list(_lone_lines(plan, signal, window))
-        for extra in _flagged(fitted):
-            percent = 100 * abs(extra.fraction)
-            if extra.kind == "line":
-                foreign.append(Foreign(extra.hz / mhz, percent))
-            elif extra.fraction > 0:
-                foreign.append(Foreign((centre + extra.hz) / mhz, percent))
-            else:
-                under_standard.append(Foreign((origin + extra.hz) / mhz, percent))
+        foreign = list(_unfitted(plan, signal, window))
+        for extra in fitted.extras:
+            hz = extra.hz + {"line": 0.0, "copy": centre, "missing": origin}[extra.kind]
+            where = under_standard if extra.kind == "missing" else foreign
+            where.append(Foreign(float(hz / mhz), 100 * extra.fraction))
         found.append(
             Overlap(
                 tuple(foreign),
@@ -86,9 +84,12 @@ def find_overlaps(
                 fitted.own[data.inside],
             )
         )
-    # Every signal sees the same thing under the standard.
-    foreign = sorted(under_standard, key=lambda each: -each.percent)[:1]
-    foreign += _lone_lines(plan, standard, template_span(standard, origin))
+    # Every signal sees the same thing under the standard, whose long-range 13C satellites are
+    # its own.
+    least = 100 * CARBON_13 if plan.satellites else 0.0
+    under_standard.sort(key=lambda each: -each.percent)
+    foreign = [each for each in under_standard[:1] if each.percent > least]
+    foreign += _unfitted(plan, standard, template_span(standard, origin))
     nothing = np.zeros(0)
     return [Overlap(tuple(foreign), True, False, nothing, nothing, nothing), *found]
 
@@ -97,31 +98,32 @@ def _fit(pattern: Pattern, hydrogens: int, noise: float) -> tuple[Pattern, Fitte
     """First order if that fits. Several equivalent hydrogens often have second-order lines, which
     a first-order fit would call foreign, so it must fit them almost perfectly."""
     if pattern.couplings_hz is not None:
-        fitted = explain(pattern, noise)
-        if fitted.misfit < (_FIRST_ORDER_MISFIT if hydrogens == 1 else _EQUIVALENT_MISFIT):
+        fitted = explain(pattern, noise, LEAST_PERCENT / 100)
+        lone = hydrogens == 1 and (fitted.extras or fitted.misfit < _FIRST_ORDER_MISFIT)
+        if lone or fitted.misfit < _EQUIVALENT_MISFIT:
             return pattern, fitted
     symmetric = replace(pattern, couplings_hz=None)
-    return symmetric, explain(symmetric, noise)
+    return symmetric, explain(symmetric, noise, LEAST_PERCENT / 100)
 
 
-def _flagged(fitted: Fitted) -> Iterator[Extra]:
-    for extra in fitted.extras:
-        size = abs(extra.fraction) if extra.kind == "copy" else extra.fraction
-        if 100 * size >= LEAST_PERCENT and extra.sigmas >= _SIGMAS:
-            yield extra
-
-
-def _lone_lines(plan: Plan, signal: Located, fitted: Span) -> Iterator[Foreign]:
-    """Lines that the fit does not see, but that lie in the range or just beside the signal."""
-    low, high = signal.span
-    if signal.multiplet and signal.wanted.range_ppm is None:
-        first, last = signal.multiplet.span
-        low, high = min(low, first - _WATCH_HZ), max(high, last + _WATCH_HZ)
-    for line in plan.mean.lines:
-        percent = 100 * np.pi / 2 * line.height * line.width_hz / signal.area.area
-        if (
-            low < line.hz < high
-            and not fitted[0] < line.hz < fitted[1]
-            and percent >= LEAST_PERCENT
-        ):
-            yield Foreign(line.hz / plan.mean.spectrum.frequency_mhz, percent)
+def _unfitted(plan: Plan, signal: Located, fitted: Span) -> Iterator[Foreign]:
+    """What the fit does not see: lines in the range or just beside the signal, and humps under
+    it, which the baseline has taken off."""
+    core = signal.multiplet.span if signal.multiplet else signal.span
+    near = core[0] - _WATCH_HZ, core[1] + _WATCH_HZ
+    watched = signal.span if signal.wanted.range_ppm else merge([signal.span, near])[0]
+    found = [
+        (line.hz, np.pi / 2 * line.height * line.width_hz)
+        for line in plan.mean.lines
+        if holds(watched, line.hz) and not holds(fitted, line.hz)
+    ]
+    found += [
+        (hump.hz, hump.area)
+        for hump in signal.area.humps
+        if holds(near, hump.hz)
+        and hump.width_hz < _BASELINE_HZ
+        and hump.area > _HUMP * signal.area.area
+    ]
+    for hz, area in found:
+        if (percent := 100 * area / signal.area.area) >= LEAST_PERCENT:
+            yield Foreign(hz / plan.mean.spectrum.frequency_mhz, percent)

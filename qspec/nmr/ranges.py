@@ -100,14 +100,12 @@ def margin_hz(spectrum: Profile, multiplets: Sequence[Multiplet]) -> float:
         return 15.0
     width = max(multiplet.tallest.width_hz for multiplet in multiplets)
     precision = min(multiplet.area for multiplet in multiplets) / spectrum.noise
-    return float(max(np.clip(MARGIN * precision**0.25, 10, 35), 5 * width))
+    return float(max(np.clip(4.5 * precision**0.25, 10, 70), 5 * width))
 
 
-MARGIN = 2.3
-
-
-def range_of(spectrum: Profile, lines: Sequence[Line], signal: Multiplet, margin: float) -> Span:
+def range_of(found: Survey, signal: Multiplet, margin: float) -> Span:
     """The multiplet and its margins, cut short before any other signal."""
+    spectrum, lines = found.coarse, found.lines
     least = _FOREIGN_HEIGHT * signal.tallest.height
     inseparable = max(_INSEPARABLE_HZ, 3 * signal.tallest.width_hz)
     edges = []
@@ -119,6 +117,10 @@ def range_of(spectrum: Profile, lines: Sequence[Line], signal: Multiplet, margin
                 between = spectrum.within((min(outer, line.hz), max(outer, line.hz)))
                 valley = abs(spectrum.hz[between][spectrum.values[between].argmin()] - outer)
                 reach = min(reach, max(valley, distance - line.clearance_hz, 0.6 * inseparable))
+        for hump in found.spectrum.floor.humps:
+            distance = side * (hump.hz - outer)
+            if distance > 0 and hump.height(outer + side * min(reach, distance)) > least:
+                reach = min(reach, max(distance / 4, 2 * inseparable))
         edges.append(float(outer + side * reach))
     return edges[0], edges[1]
 
@@ -131,6 +133,6 @@ def signal_spans(spectrum: NmrSpectrum) -> list[Span]:
     least = max((m.area / 50 for m in by_area[2:3] or by_area[:1]), default=0.0)
     clear = [m for m in by_area if m.area > max(least, 30 * found.coarse.noise)]
     margin = margin_hz(found.coarse, clear)
-    spans = [range_of(found.coarse, found.lines, each, margin) for each in clear]
+    spans = [range_of(found, each, margin) for each in clear]
     # Ranges that stop in the same valley only touch.
     return [(low - 0.5, high + 0.5) for low, high in merge((a + 0.5, b - 0.5) for a, b in spans)]
