@@ -147,7 +147,7 @@ def monograph_of(lot: Lot, folder: Path) -> Standard:
         raise InputError("qnmr_method: an in-house method is not compendial; remove that key")
     if standard.qnmr and standard.qnmr.compendial:
         raise InputError(f"qnmr_method: {standard.name} has a compendial method; remove the table")
-    return standard.model_copy(update={"qnmr": lot.qnmr_method})
+    return validate(Standard, dict(standard) | {"qnmr": lot.qnmr_method})
 
 
 def own_monograph(lot: Lot, folder: Path) -> Path | None:

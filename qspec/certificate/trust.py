@@ -51,4 +51,5 @@ def certified_content(path: PathLike) -> CertifiedContent:
         loss_on_drying_percent=record.loss_on_drying_percent,
         water_percent=record.water_percent,
         retest_date=record.retest_date,
+        simulated=record.simulated,
     )

@@ -86,7 +86,8 @@ def _rows(
         limit, result = _bands(test, words)
         return [replace(rows[0], title=title, limit=limit, result=result)]
     if test.id == "peak_purity":
-        return [replace(rows[0], title=title, note=rows[0].title * bool(test.details))]
+        note = words("the angle between spectra; the limit is qspec's, as the JP gives no figure")
+        return [replace(rows[0], title=title, note=note)]
     if test.id not in (*_RESULTS, "solvents", "nmr") or not test.details:
         return rows
     joint = words.either(": ", "：")

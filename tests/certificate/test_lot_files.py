@@ -109,6 +109,11 @@ def test_a_date_is_read_year_first(day, layout):
             'qnmr_method = { solvent = "D2O", signals = [{ shift = 1, hydrogens = 1 }] }',
             "has a compendial method",
         ),
+        (
+            HEAD + "[qnmr_method]\nsolvent = 'D2O'\nfactor = 0.1908\n"
+            "signals = [{ shift = 1, hydrogens = 1 }]",
+            "factor",
+        ),
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(tmp_path, cli, text, cause):

@@ -169,6 +169,7 @@ def test_a_certificate_alone_gives_its_content(titrated, tmp_path):
     shutil.rmtree(tmp_path / "lot")
     content = certified_content(alone)
     assert (content.standard, content.lot, content.basis) == ("ibuprofen", "IB-V1", "dried")
+    assert content.simulated
     assert content.loss_on_drying_percent == pytest.approx(0.05)
     assert content.sha256 == hashlib.sha256(alone.read_bytes()).hexdigest()
     assert content.sha256 in titrated.with_suffix(".html").read_text("utf-8")
