@@ -123,7 +123,7 @@ def external_standard(
     use = monograph.standard or StandardUse(name=monograph.analyte, weighing="as-is")
     if standard_loss is not None and not use.converts_to:
         raise InputError(f"the method subtracts no loss from {use.name}; leave the loss out")
-    lot = _certified(certificate, standard_purity)
+    lot = _certified(certificate, standard_purity, use)
     mass = counted_mass(use, lot or standard_purity, standard_loss)
     given = suitability_runs(suitability).reading(channel, vendor_peaks)
     evidence = read_evidence(
@@ -174,15 +174,20 @@ def external_standard(
 
 
 def _certified(
-    certificate: PathLike | CertifiedContent | None, purity: float | None
+    certificate: PathLike | CertifiedContent | None, purity: float | None, use: StandardUse
 ) -> CertifiedContent | None:
     if certificate is not None and purity is not None:
         raise InputError("the standard has two contents; give its certificate or its purity")
     if certificate is None or isinstance(certificate, CertifiedContent):
         return certificate
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError("give the path of the certificate; a number is the standard's purity")
     from qspec.certificate.trust import certified_content
 
-    return certified_content(certificate)
+    lot = certified_content(certificate)
+    if keyword(lot.standard) != use.name:
+        raise InputError(f"is for {lot.standard}, but the method needs {use.name}", certificate)
+    return lot
 
 
 def _analyte_peaks(runs: list[Injection], monograph: AssayMethod, at: float | None) -> list[Peak]:

@@ -22,6 +22,7 @@ from qspec.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from qspec.report.summary import Summary
 
@@ -80,6 +81,11 @@ class Chromatogram(Result):
         from qspec.report.chromatogram import draw
 
         draw(self, ax)
+
+    def _draw_figure(self, figure: Figure) -> Axes:
+        from qspec.report.chromatogram import draw_figure
+
+        return draw_figure(self, figure)
 
 
 @dataclass(frozen=True)

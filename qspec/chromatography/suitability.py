@@ -22,7 +22,6 @@ from qspec.standards.chromatography import Suitability
 
 CLAUSE = "JP 2.01"
 _UNMEASURED = ": overlapped by another, too weak, or sampled too coarsely"
-_NOT_APART = "the peaks were not all found apart; if they are, give their retention times"
 
 
 @dataclass(frozen=True)
@@ -141,13 +140,13 @@ def _rivalled(chosen: Sequence[Peak], others: Sequence[Peak]) -> bool:
 
 def _injected_alone(limits: Suitability, evidence: Evidence, mixture: list[Peak]) -> Peak | None:
     """The analyte's peak, if the repeats hold it without the other peaks of the mixture."""
-    if not evidence.repeats or evidence.repeats[0] is evidence.performance:
+    first = next(iter(evidence.repeats), None)
+    if first is None or (first is evidence.performance and not limits.elution_order):
         return None
-    first = evidence.repeats[0]
     if not limits.elution_order:
         alone = replace(evidence, performance=first)
         return _identify(limits, alone, None)[0].get(keyword(limits.analyte))
-    found = [peak for peak in map(first.counterpart, mixture) if peak]
+    found = {peak for peak in map(first.counterpart, mixture) if peak}
     present = [peak for peak in found if peak.area > 0.02 * max(other.area for other in found)]
     return present[0] if len(present) == 1 and not limits.repeatability_of else None
 
@@ -185,7 +184,10 @@ def _separation(
     complete = len(set(times)) == len(limits.elution_order)
     order = value = None
     if run is None or not complete:
-        note = _NOT_APART if run else "no performance run was given"
+        note = "no performance run was given"
+        if run:
+            note = f"the peaks were not all found apart in {run.source.name}; "
+            note += "give the performance run, or the peaks' retention times"
         order_note = note
     else:
         note = "peaks at " + " and ".join(f"{time:.2f}" for time in sorted(times)) + " min"
@@ -247,7 +249,8 @@ def _repeatability(
     areas, note = _areas(evidence, peak)
     enough = len(areas) >= limits.repeats
     if areas:
-        note = f"{len(areas)} injections, {note if enough else f'of {limits.repeats} required'}"
+        count = f"{len(areas)}" if enough else f"only {len(areas)} of {limits.repeats}"
+        note = f"{count} injections, {note}"
     if enough and len(set(areas)) == 1:
         enough, note = False, "all the areas are the same: copies of one run, or too few digits"
     return judge(

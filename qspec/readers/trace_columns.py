@@ -58,7 +58,20 @@ def full_width(table: Table, rows: Sequence[Row]) -> Array:
     return numbers(table, rows, range(width))
 
 
+def _without_text_columns(table: Table) -> Table:
+    """Without columns that are empty, or hold remarks, all through the middle of the table."""
+    count = len(table.rows)
+    middle = table.rows[count // 3 : 2 * count // 3 + 1][:: count // 60 + 1]
+    width = max((len(row.cells) for row in middle), default=0)
+    kept = [i for i in range(width) if any(re.match(r"\W*\d", row.cell(i)) for row in middle)]
+    if not 1 < len(kept) < width or table.delimiter == " ":
+        return table
+    rows = (Row(row.line, tuple(map(row.cell, kept))) for row in table.rows)
+    return Table(table.source, tuple(row for row in rows if any(row.cells)), table.delimiter)
+
+
 def parse_columns(table: Table) -> list[Channel]:
+    table = _without_text_columns(table)
     above, rows = data_rows(table)
     width = len(rows[len(rows) // 2].cells)
     if width > 5 and _wavelengths(rows[0], width) is not None and len(rows) > 1:
@@ -69,6 +82,11 @@ def parse_columns(table: Table) -> list[Channel]:
             scale = _time_scale([row.cells[0] for row in above[-3:]])
             time = values[:, 0] * (scale or 1.0)
             return [Channel(matrix=make_matrix(time, wavelengths, values[:, 1:], "", table.source))]
+    if above and width > 10 and sum(map(is_number, above[-1].cells)) > 0.8 * width:
+        raise InputError(
+            f"row {above[-1].line} must hold a wavelength in nm for every column, in order",
+            table.source,
+        )
     return _signals(table, above, values)
 
 

@@ -9,6 +9,7 @@ from qspec.report.summary import MISSING, Grid, Summary, fixed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from qspec.chromatography.chromatogram import Chromatogram
     from qspec.chromatography.injection import Peak
@@ -131,6 +132,32 @@ def draw(result: Chromatogram, ax: Axes) -> None:
             ax.plot(other._trace.time_min, other._trace.signal, color=GREY, linewidth=0.5)
     draw_peaks(ax, result._trace, result.peaks)
     ax.set_title(", ".join(filter(None, (result.source.name, result.channel))), loc="left")
+
+
+def draw_figure(result: Chromatogram, figure: Figure) -> Axes:
+    """With a second panel for the baselines and small peaks, where the first cannot show them."""
+    peaks = [peak for peak in result.peaks if peak._region and peak.height]
+    heights = [peak.height or 0 for peak in peaks]
+    tallest = max(heights, default=0)
+    small = [height for height in heights if height < tallest / 20]
+    if not small:
+        draw(result, ax := figure.add_subplot())
+        return ax
+    figure.set_figheight(1.4 * figure.get_figheight())
+    ax, magnified = figure.subplots(2, sharex=True)
+    draw(result, ax)
+    draw_peaks(magnified, result._trace, result.peaks)
+    magnify(magnified, peaks, max(small))
+    magnified.set_title("Baselines, magnified", loc="left")
+    ax.set_xlabel("")
+    return ax
+
+
+def magnify(ax: Axes, peaks: Sequence[Peak], room: float) -> None:
+    """Show the baselines of these peaks, and a height of `room` above them."""
+    if under := [peak._region.baseline for peak in peaks if peak._region]:
+        low, high = min(line.min() for line in under), max(line.max() for line in under)
+        ax.set_ylim(low - room / 3, high + 1.5 * room)
 
 
 def draw_peaks(

@@ -26,7 +26,7 @@ def summarise(result: ExternalStandardAssay) -> Summary:
     ]
     notes = list(dict.fromkeys(note for run in result._runs for note in run.notes))
     if lot := result.certificate:
-        facts.append(("Certificate", f"lot {lot.lot}, SHA-256 {lot.sha256[:12]}"))
+        facts.append(("Certificate", f"lot {lot.lot}, SHA-256 {lot.sha256}"))
     if result.standard_purity is None and lot is None:
         notes.append("The standard's purity was not given, so M_S is uncorrected.")
     elif result.uncorrected_amount_mg:

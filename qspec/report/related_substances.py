@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qspec.report.chromatogram import draw_peaks, integration, significant
+from qspec.report.chromatogram import draw_peaks, integration, magnify, significant
 from qspec.report.summary import Grid, Summary, fixed
 
 if TYPE_CHECKING:
@@ -50,8 +50,7 @@ def draw(result: RelatedSubstances, ax: Axes) -> None:
     counted = [each.peak for each in result.impurities if not each.left_out]
     if run._trace is None:
         ax.set_ylim(0, 2 * max([result.main_peak.area / 200, *(peak.area for peak in counted)]))
-    elif under := [p._region.baseline for p in (result.main_peak, *counted) if p._region]:
-        room = max([(result.main_peak.height or 0) / 200, *(peak.height or 0 for peak in counted)])
-        low, high = min(line.min() for line in under), max(line.max() for line in under)
-        ax.set_ylim(low - room / 3, high + 1.5 * room)
+    else:
+        room = max([(result.main_peak.height or 0) / 1000, *(peak.height or 0 for peak in counted)])
+        magnify(ax, [result.main_peak, *counted], room)
     ax.set_title(f"{result.source.name}: counted peaks in orange", loc="left")

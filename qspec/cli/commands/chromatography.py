@@ -20,7 +20,7 @@ def _option(metavar: str, help: str, panel: str | None = None, *names: str) -> A
 
 Standards = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[INJECTION]...", help="Repeat injections of the standard solution."),
+    typer.Argument(metavar="INJECTION", help="Repeat injections of the standard solution."),
 ]
 Channel = Annotated[
     str | None, _option("NAME", "Where a file holds several: a name, position or wavelength.")
@@ -48,7 +48,7 @@ PeakNames = Annotated[
 def chromatogram(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="A trace or peak table; several give their RSD."),
+        typer.Argument(metavar="FILE", help="A trace or peak table; several give their RSD."),
     ],
     channel: Channel = None,
     vendor_peaks: VendorPeaks = False,
