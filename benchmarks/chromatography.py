@@ -164,7 +164,7 @@ def main() -> None:
         errors = [row for seed in range(20) for row in shape_errors(drift, seed)]
         print(f"  {drift}:", *np.abs(errors).max(axis=0).round(2))
     print("Simulated total of impurities, error in % of the main peak")
-    print(" ", spread([impurity_error(seed) for seed in range(100)], 3))
+    print(" ", spread([impurity_error(seed) for seed in range(400)], 3))
     small, large = (min(seconds(points) for _ in range(3)) for points in (20_000, 200_000))
     print(f"20,000 and 200,000 points: {small:.2f} and {large:.2f} s, ratio {large / small:.1f}")
 
