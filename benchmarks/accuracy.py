@@ -44,10 +44,9 @@ def report(seeds: range, signal_to_noise: float | None, with_peer: bool, verbose
                 flagged,
             )
     errors, peers, stated, own, passed = np.array(rows).T
+    worst = np.abs(errors).max()
     print(f"S/N {signal_to_noise or '1000 to 4000'}, {len(rows)} assays")
-    print(
-        f"  qspec: rms {rms(errors):.3f}, worst {np.abs(errors).max():.3f}, mean {errors.mean():+.3f}"
-    )
+    print(f"  qspec: rms {rms(errors):.3f}, worst {worst:.3f}, mean {errors.mean():+.3f}")
     if with_peer:
         median = np.median(np.abs(peers))
         print(f"  peer: rms {rms(peers):.2f}, worst {np.abs(peers).max():.2f}, median {median:.2f}")

@@ -54,7 +54,8 @@ def rough_phase(x: Real, values: Complex) -> Phase:
     agreement = np.exp(2j * np.pi * np.outer(_DELAYS_POINTS, moments / totals)) @ votes
     # Few signals fit many delays; the shortest is the likeliest.
     best = int(np.argmax(np.abs(agreement) * (1 - 0.02 * np.abs(_DELAYS_POINTS))))
-    return Phase(-float(np.angle(agreement[best])), float(2 * np.pi * _DELAYS_POINTS[best]))
+    inside = 0 < best < _DELAYS_POINTS.size - 1
+    return Phase(-float(np.angle(agreement[best])), 2 * np.pi * _DELAYS_POINTS[best], inside)
 
 
 def whole_floor(hz: Real, values: Real, humps: tuple[Hump, ...] = (), most_humps: int = 5) -> Floor:

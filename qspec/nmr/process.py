@@ -14,6 +14,7 @@ from qspec.nmr.transform import Real, group_delay, transform
 from qspec.readers.fid import Fid
 
 _FEWEST_POINTS = 512
+_MOST_BELOW = 0.002
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def process(fid: Fid, settings: Processing | None = None) -> NmrSpectrum:
     offset = np.radians(settings.phase_offset_deg)
     phase = Phase(phase.zero_rad + offset[0], phase.first_rad + offset[1], phase.converged)
 
-    floor = whole_floor(coarse_hz, (coarse * phase.turn(coarse_x)).real, humps)
+    absorption = (coarse * phase.turn(coarse_x)).real
+    floor = whole_floor(coarse_hz, absorption, humps)
     real = _levelled(hz, (values * phase.turn(x)).real, floor, settings.baseline)
     applied = Applied(
         settings.line_broadening_hz,
@@ -93,7 +95,7 @@ def process(fid: Fid, settings: Processing | None = None) -> NmrSpectrum:
         (float((np.degrees(phase.zero_rad) + 180) % 360 - 180), float(np.degrees(phase.first_rad))),
         settings.phase_deg is None,
         settings.baseline,
-        phase.converged,
+        phase.converged and _is_upright(_levelled(coarse_hz, absorption, floor, "auto")),
     )
     return NmrSpectrum(hz, real, floor, acquisition.frequency_mhz, step, applied)
 
@@ -112,6 +114,13 @@ def average(spectra: Sequence[NmrSpectrum], scales: Sequence[float]) -> NmrSpect
     floor = whole_floor(*thin(hz, values, step), tuple(first.floor.humps))
     values = _levelled(hz, values, floor, first.applied.baseline)
     return replace(first, hz=hz, values=values, floor=floor, step_hz=step)
+
+
+def _is_upright(values: Real) -> bool:
+    """Whether nearly all of the signal's power lies above the baseline, noise apart."""
+    inner = values[values.size // 20 : -values.size // 20]
+    beyond = np.clip(np.abs(inner) - 5 * np.median(np.abs(inner)), 0, None) ** 2
+    return bool(beyond[inner < 0].sum() < _MOST_BELOW * beyond.sum())
 
 
 def _levelled(hz: Real, values: Real, floor: Floor, baseline: str) -> Real:

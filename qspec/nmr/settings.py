@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from qspec.readers.documents import Count, Model, Number
+from qspec.readers.fid import MAX_MISSING_POINTS
 
 _Width = Annotated[Number, Field(ge=0, le=10)]
 
@@ -22,7 +23,7 @@ class Processing(Model):
     zero_fill: Annotated[Count, Field(le=16)] = Field(
         default=2, description="transform at least this many times the FID's points"
     )
-    group_delay_points: Annotated[Number, Field(ge=0, le=1000)] | None = Field(
+    group_delay_points: Annotated[Number, Field(ge=-MAX_MISSING_POINTS, le=1000)] | None = Field(
         default=None, description="the digital filter's delay, instead of the file's"
     )
     phase_deg: tuple[Number, Number] | None = Field(

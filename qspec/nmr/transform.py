@@ -10,9 +10,31 @@ Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
 
 
+_PREDICTION_ORDER = 96
+
+
 def group_delay(fid: Fid, settings: Processing) -> float:
-    given = settings.group_delay_points
-    return fid.acquisition.group_delay_points if given is None else given
+    """As given, or as the file states it. Where a file states none, but its FID begins with the
+    quiet points of a digital filter, those are counted; the first-order phase does the rest."""
+    if settings.group_delay_points is not None:
+        return settings.group_delay_points
+    if fid.acquisition.group_delay_points:
+        return fid.acquisition.group_delay_points
+    size = np.abs(fid.data[:1000])
+    start = int(np.argmax(size > size.max() / 2))
+    return float(start) if start > 4 and size[: start // 2].max() < 0.1 * size.max() else 0.0
+
+
+def restored(data: Complex, count: int) -> Complex:
+    """With `count` more points at the start, by backward linear prediction."""
+    order = min(_PREDICTION_ORDER, data.size // 4)
+    rows = np.lib.stride_tricks.sliding_window_view(data[: 16 * order], order + 1)
+    coefficients = np.linalg.lstsq(rows[:, 1:], rows[:, 0], rcond=1e-8)[0]
+    head = data[:order]
+    for _ in range(count):
+        head = np.append(coefficients @ head[:order], head)
+    head[0] /= 2  # the point at time zero counts half
+    return np.append(head[:count], data[:-count])
 
 
 def window(time_s: Real, settings: Processing) -> Real:
@@ -32,7 +54,9 @@ def transform(fid: Fid, settings: Processing) -> tuple[Real, Complex]:
     """
     acquisition = fid.acquisition
     sweep, delay = acquisition.sweep_hz, group_delay(fid, settings)
-    data = fid.data * window((np.arange(fid.data.size) - delay) / sweep, settings)
+    missing = max(0, round(-delay))
+    data, delay = restored(fid.data, missing) if missing else fid.data, delay + missing
+    data = data * window((np.arange(data.size) - delay) / sweep, settings)
     size = 1 << (settings.zero_fill * data.size - 1).bit_length()
     cycles = np.fft.fftshift(np.fft.fftfreq(size))
     hz = acquisition.centre_ppm * acquisition.frequency_mhz + cycles * sweep

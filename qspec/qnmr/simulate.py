@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from qspec.errors import InputError
 from qspec.nmr.simulate import Faults, Resonance, height, simulate
 from qspec.nmr.solvents import find_solvent
 from qspec.nmr.writers import BRUKER_DELAY_POINTS, JEOL_DELAY_POINTS, write_bruker, write_jeol
@@ -127,9 +128,9 @@ def _contents(tube: Tube) -> tuple[list[Resonance], list[Resonance], str]:
     """The quantified signals, all the others, and the solvent's name."""
     standard = load_standard(tube.standard)
     method, molar_mass = standard.qnmr, standard.mass_per_mole
-    assert method and molar_mass
-    solvent = find_solvent(method.solvent)
-    assert solvent and solvent.water_ppm
+    solvent = find_solvent(method.solvent) if method else None
+    if not (method and molar_mass and solvent and solvent.water_ppm):
+        raise InputError(f"{standard.name} has no qNMR method that can be simulated")
 
     def signal(shift: float, hydrogens: int, couplings: tuple[float, ...]) -> Resonance:
         roof = 0.03 if couplings and couplings[0] > 10 else 0.0

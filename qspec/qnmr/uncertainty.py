@@ -78,7 +78,8 @@ def factors(
     if len(by_signal) > 1:
         means = [statistics.fmean(each) for each in by_signal]
         between = excess_scatter(means, [_standard_error(each) for each in by_signal]) / size
-        found.append(Factor("signals", "Between signals", 1.0, between, 1, len(by_signal) - 1))
+        # A bias of one signal against another is no random sample, so it is taken as type B.
+        relative("signals", "Between signals", between)
     doubts = _UNSEEN, processing.spread, _DOUBT_IN_CORRECTION * processing.correction
     relative("processing", "Processing", math.hypot(*doubts))
     balance = preparation.mass_uncertainty

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qspec.errors import InputError
 
 MIN_POINTS, MAX_POINTS = 128, 2**21  # complex
+MAX_MISSING_POINTS = 64
 SIMULATED_MARK = "SIMULATED by qspec, not measured"
 DAMAGED = "the file is damaged, so copy it from the spectrometer again"
 
@@ -39,7 +40,7 @@ class Acquisition:
     points: int  # complex
     acquisition_time_s: float
     window_ppm: tuple[float, float]  # the usable band, low to high
-    group_delay_points: float
+    group_delay_points: float  # negative where the first points are missing
     solvent: str | None = None  # as the file spells it
     relaxation_delay_s: float | None = None
     scans: int | None = None
@@ -96,7 +97,9 @@ def checked(fid: Fid) -> Fid:
         f"frequency of {a.frequency_mhz:g} MHz": 0.1 <= a.frequency_mhz <= 5000,
         f"sweep width of {a.sweep_hz:g} Hz": 1 <= a.sweep_hz <= 1e8,
         f"centre of {a.centre_ppm:g} ppm": abs(a.centre_ppm) <= 1e5,
-        f"filter delay of {a.group_delay_points:g} points": 0 <= a.group_delay_points < a.points,
+        f"filter delay of {a.group_delay_points:g} points": (
+            -MAX_MISSING_POINTS <= a.group_delay_points < a.points
+        ),
     }
     for what, possible in plausible.items():
         if not possible:

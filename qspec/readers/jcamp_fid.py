@@ -1,6 +1,7 @@
 """FIDs exported as JCAMP-DX: an NTUPLES block with a real and an imaginary page."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,10 @@ def read_jcamp_fid(file: Entry) -> Fid:
     p = _parameters(block, sweep_hz, path)
     bruker.require_simultaneous_sampling(p)
     acquisition = bruker.describe(p, len(data), sweep_hz, bruker.reference_frequency(p, p))
+    # A benchtop spectrometer leaves out its first points, and says how many to predict.
+    late = (block.number("$TDoff") or 0) / 2  # it counts real and imaginary values
+    if late < 0 and block.number("$ME_mod") and not acquisition.group_delay_points:
+        acquisition = replace(acquisition, group_delay_points=late)
     return checked(Fid(path, "jcamp-dx", acquisition, data, (file.file,), SIMULATED_MARK in text))
 
 

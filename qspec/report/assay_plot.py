@@ -66,7 +66,7 @@ def draw_signal(assay: Assay, index: int, ax: Axes) -> None:
     _mark_overlaps(assay, index, ax)
     nmr.shift_axis(ax, low, high, 4)
     nmr.scale_to(ax, nmr.part(assay._run.plan.mean.spectrum, *signal.range_ppm)[1].max())
-    name = f"{signal.shift_ppm:g} ppm" if index else assay.internal_standard
+    name = f"{signal.shift_ppm:g} ppm" if index else "Standard"
     ax.set_title(f"{name}, {signal.hydrogens} H: {signal.area:.4f}")
 
 
@@ -119,8 +119,8 @@ def _close_view(assay: Assay, index: int) -> tuple[float, float]:
 
 
 def _mark_overlaps(assay: Assay, index: int, ax: Axes) -> None:
-    for each in (assay.standard_signal, *assay.signals)[index].overlaps:
+    for row, each in enumerate((assay.standard_signal, *assay.signals)[index].overlaps):
         ax.axvline(each.shift_ppm, color=RED, linestyle=":")
-        place = (each.shift_ppm, 0.85)
+        place = (each.shift_ppm, 0.85 - 0.15 * (row % 5))
         label = f" {each.percent:.1f} %"
         ax.annotate(label, place, xycoords=("data", "axes fraction"), color=RED, fontsize="small")

@@ -21,7 +21,7 @@ RECORDED = {
     "bruker/strychnine": (5, 32, 0, 30, None, False, False, 25.0683, 67.9842),
     "bruker/xwin-2.6": (1, 4, 4, None, None, False, True, 26.85, 70.1667),
     "jcamp/aspirin-fid.dx": (1.2, 32, 0, 30, None, False, False, 24.85, 61.0208),
-    "jcamp/ethyl-crotonate-reversed.jdx": (8.71, 16, None, None, None, None, None, None, 0),
+    "jcamp/ethyl-crotonate-reversed.jdx": (8.71, 16, None, None, None, None, None, None, -8),
     "jeol/butylparaben-btmsb.jdf": (60, 8, 2, 90, False, True, False, 24.5, 21.109375),
     "jeol/carbon-13.jdf": (2, 4096, 4, 30, False, False, None, 25, 19.65625),
     "jeol/chloroform-one-stage-filter.jdf": (0.2, 1, 0, 45, False, False, False, 20.2, 17),

@@ -1,0 +1,103 @@
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qspec
+from qspec.nmr.areas import plain_sum
+from qspec.nmr.measure import Wanted, make_plan
+from qspec.nmr.process import process
+from qspec.nmr.settings import Processing
+from qspec.nmr.simulate import Faults, Resonance, simulate
+from qspec.qnmr.simulate import Spectrometer
+from qspec.readers.fid import Fid
+from qspec.readers.fids import find_fids
+
+SIGNALS = [
+    Resonance(1.0, 3, (7, 7), 0.5, 127),
+    Resonance(4.0, 2, (7, 7, 7), 1.0, 145),
+    Resonance(8.0, 1, (8,), 2.0, 160),
+]
+
+
+def made(faults=None, seed=0, **changes):
+    acquisition = Spectrometer(window_ppm=12, changes=changes).acquisition("CDCl3")
+    rng = np.random.default_rng(seed)
+    (data,) = simulate(SIGNALS, acquisition, faults or Faults(), noise=1e-5, repeats=1, rng=rng)
+    return Fid(Path("simulated"), "bruker", acquisition, data)
+
+
+def per_hydrogen(fid, settings=None):
+    wanted = [Wanted(signal.shift_ppm) for signal in SIGNALS]
+    plan = make_plan(process(fid, settings), wanted, not fid.acquisition.carbon_decoupling)
+    areas = np.array([each.area.area for each in plan.signals]) / [3, 2, 1]
+    return areas / areas.mean()
+
+
+@settings(max_examples=12)
+@given(st.floats(0, 30e-6), st.floats(0, 1.5), st.floats(0, 8), st.booleans(), st.integers(0, 99))
+def test_whole_areas_follow_the_hydrogens(dead_time, shim, background, decoupled, seed):
+    fid = made(Faults(dead_time, shim, background), seed, carbon_decoupling=decoupled)
+    assert per_hydrogen(fid) == pytest.approx(1, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [{"line_broadening_hz": 1}, {"gaussian_hz": 1}, {"trapezoid": (50, 90)}, {"zero_fill": 1}],
+)
+def test_apodization_leaves_the_areas(setting):
+    assert per_hydrogen(made(), Processing(**setting)) == pytest.approx(1, abs=0.001)
+
+
+def test_a_filter_delay_that_the_file_does_not_state():
+    fid = made()
+    silent = replace(fid, acquisition=replace(fid.acquisition, group_delay_points=0.0))
+    assert process(silent).applied.group_delay_points == pytest.approx(68, abs=1)
+    assert per_hydrogen(silent) == pytest.approx(1, abs=0.001)
+
+
+def test_the_reported_phase_gives_the_same_spectrum():
+    automatic = process(made())
+    given = process(made(), Processing(phase_deg=automatic.applied.phase_deg))
+    assert automatic.applied.automatic_phase and not given.applied.automatic_phase
+    assert plain_sum(given, (380, 420)) == pytest.approx(plain_sum(automatic, (380, 420)), rel=1e-4)
+
+
+def test_plain_sums_add_up():
+    spectrum = process(made())
+    parts = plain_sum(spectrum, (380, 400.01)) + plain_sum(spectrum, (400.01, 420))
+    assert parts == pytest.approx(plain_sum(spectrum, (380, 420)))
+
+
+def test_every_real_proton_fid_is_phased_with_a_flat_baseline(data):
+    fids = [source.read() for source in find_fids(data / "nmr")[0]]
+    protons = [fid for fid in fids if fid.acquisition.nucleus == "1H"]
+    assert len(protons) >= 19
+    for fid in protons:
+        spectrum = process(fid, Processing(line_broadening_hz=1))
+        inner = spectrum.values[spectrum.values.size // 20 : -spectrum.values.size // 20]
+        assert spectrum.applied.converged, fid.path
+        assert np.quantile(inner, 0.005) > -0.005 * inner.max(), fid.path
+        assert abs(np.quantile(inner, 0.25)) < 0.002 * inner.max(), fid.path
+
+
+def test_missing_first_points_are_predicted(data):
+    ranges = [(5.4, 7.8), (3.7, 4.9), (0.7, 2.6)]
+    found = qspec.integrate(data / "nmr/jcamp/ethyl-crotonate-reversed.jdx", ranges)
+    assert [each.relative for each in found.integrals] == pytest.approx([1, 1, 3], rel=0.04)
+
+
+def test_the_integrate_command(cli, data, tmp_path):
+    gaba = data / "nmr/bruker/gaba"
+    ranges = ("--range=3.186:2.839", "--range=-0.140:0.135")
+    run = cli("integrate", gaba, *ranges, "--lb", 0.3, "--json", "--plot", tmp_path / "a.svg")
+    first, second = run.json["integrals"]
+    assert second["area"] / first["area"] == pytest.approx(0.46323 / 2, rel=0.01)
+    assert run.json["processing"]["line_broadening_hz"] == 0.3
+    assert "<svg" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert len(cli("integrate", gaba, "--json").json["integrals"]) == 5
+    outside = cli("integrate", gaba, "--range=20:21")
+    assert outside.code == 2 and "not inside the spectrum" in outside.err
