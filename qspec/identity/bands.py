@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import optimize, signal
 
+from qspec.identity.air import CARBON_DIOXIDE_CM1
 from qspec.identity.curve import SATURATION, Curve
 from qspec.readers.spectrum import Array
 
@@ -13,9 +15,11 @@ from qspec.readers.spectrum import Array
 MIN_SIGNAL_TO_NOISE = 8.0
 MIN_STRENGTH_PERCENT = {"uv": 1.0, "ir": 2.0}
 MIN_ABSORBANCE = 0.01  # of the strongest band; a blank's drift stays below it
+AIR_MARGIN = 1.5  # a band is this much taller than the lines of the air around it
 
 # Widths (sigma, nm or cm-1) of the smoothings: the first shows sharp bands, the last broad ones.
 _SMOOTHING = {"uv": (0.5, 1.5, 4.0), "ir": (1.0, 3.0, 9.0)}
+_HIDDEN_SHARE = 0.15
 _REACH = {"uv": 150.0, "ir": 400.0}  # how far from its apex a band's foot may lie
 
 
@@ -39,6 +43,11 @@ class Survey:
     maxima: tuple[Band, ...]
     shoulders: tuple[Band, ...]
     full_height: float  # that strengths are percentages of
+    faint: tuple[Band, ...] = ()  # maxima clear of the noise, but too weak to count
+
+    def air_hides(self, near: slice) -> bool:
+        """Whether the air's lines there are tall enough to hide a band of some strength."""
+        return bool(AIR_MARGIN * self.curve.air[near].max() > _HIDDEN_SHARE * self.full_height)
 
     def strength(self, band: Band) -> float:
         return min(100 * band.height / self.full_height, 100.0)
@@ -46,24 +55,30 @@ class Survey:
 
 def survey(curve: Curve) -> Survey:
     sigmas = sorted({max(width / curve.step, 0.5) for width in _SMOOTHING[curve.kind]})
+
+    def blur(sigma: float) -> float:
+        return 0.0 if sigma == sigmas[0] else 2 * sigma * curve.step
+
     maxima: list[Band] = []
     for sigma in sigmas:
-        maxima += [band for band in _maxima(curve, sigma) if _is_new(band, maxima)]
-    full = max((band.height for band in maxima), default=0.0)
+        maxima += [band for band in _maxima(curve, sigma) if _is_new(band, maxima, blur(sigma))]
+    full = max((band.height for band in _usual(maxima, curve)), default=0.0)
     if full < MIN_ABSORBANCE:
         return Survey(curve, (), (), MIN_ABSORBANCE)
     if full <= 2 * SATURATION:  # a thick sample's strongest band must not outshine its weak ones
         full = min(full, SATURATION / 2)
     least = full * MIN_STRENGTH_PERCENT[curve.kind] / 100
+    faint = tuple(band for band in maxima if least / 4 <= band.height < least)
     maxima = sorted((band for band in maxima if band.height >= least), key=lambda b: b.position)
     shoulders: list[Band] = []
     for sigma in sigmas:
         shoulders += [
             band
             for band in _shoulders(curve, max(sigma, 1.0))
-            if band.height >= least and _is_new(band, maxima + shoulders)
+            if band.height >= max(least, AIR_MARGIN * np.interp(band.position, curve.x, curve.air))
+            and _is_new(band, maxima + shoulders, blur(sigma))
         ]
-    return Survey(curve, tuple(maxima), tuple(shoulders), full)
+    return Survey(curve, tuple(maxima), tuple(shoulders), full, faint)
 
 
 def pair_up(
@@ -78,8 +93,18 @@ def pair_up(
     return {int(r): bands[c] for r, c in zip(rows, columns, strict=True) if distance[r, c] <= 1}
 
 
-def _is_new(band: Band, known: Sequence[Band]) -> bool:
-    return all(abs(band.position - other.position) > band.width / 2 for other in known)
+def _usual(bands: Sequence[Band], curve: Curve) -> Sequence[Band]:
+    """Neither the air nor the noise beyond an IR detector's range may set the scale of strength."""
+    if curve.kind == "uv" or curve.x[0] > 3500:
+        return bands
+    low, high = CARBON_DIOXIDE_CM1
+    return [band for band in bands if 400 < band.position < low or high < band.position < 4000]
+
+
+def _is_new(band: Band, known: Sequence[Band], blur: float) -> bool:
+    """Smoothing moves a sharp band, and merges two into one that is not there."""
+    least = max(band.width / 2, blur)
+    return all(abs(band.position - other.position) > least for other in known)
 
 
 def _maxima(curve: Curve, sigma: float) -> Iterator[Band]:
@@ -88,15 +113,19 @@ def _maxima(curve: Curve, sigma: float) -> Iterator[Band]:
     smooth = smooth + np.linspace(0, 1e-9 * np.ptp(smooth), len(smooth))
     peaks, found = signal.find_peaks(
         smooth,
-        prominence=MIN_SIGNAL_TO_NOISE * noise,
+        prominence=np.maximum(MIN_SIGNAL_TO_NOISE * noise, AIR_MARGIN * curve.air),
         width=0,
         wlen=max(2 * _REACH[curve.kind] / curve.step, 5),
     )
     for n, peak in enumerate(peaks):
         prominence = found["prominences"][n]
         left, right = found["left_bases"][n], found["right_bases"][n]
+        saddle = left if smooth[left] > smooth[right] else right
+        # A detector's ripple is constant in transmittance, so it grows inside a strong band.
+        if prominence < MIN_SIGNAL_TO_NOISE * curve.slow_noise * curve.darkness[saddle]:
+            continue
         # On the flank of a stronger band, the dip between the two understates the height.
-        reach = 2 * (peak - left if smooth[left] > smooth[right] else right - peak)
+        reach = 2 * abs(peak - saddle)
         chord = np.take(smooth, [peak - reach, peak + reach], mode="clip").mean()
         position, plateau = _apex(curve, smooth, peak, prominence)
         yield Band(
@@ -131,9 +160,13 @@ def _shoulders(curve: Curve, sigma: float) -> Iterator[Band]:
     """Places where the curve bends over as a band does, whether or not it turns down."""
     bend, noise = curve.smoothed(sigma, order=2)
     concave = bend < 0
-    for peak in signal.find_peaks(-bend, height=MIN_SIGNAL_TO_NOISE * noise)[0]:
+    least = MIN_SIGNAL_TO_NOISE * noise
+    peaks = signal.find_peaks(-bend, height=least, prominence=least)[0]
+    for peak, after in pairwise(peaks):  # two bands may share one concave stretch
+        concave[peak + np.argmax(bend[peak:after])] = False
+    for peak in peaks:
         first, last = _run(concave, peak)
-        if first == 0 or last == len(bend) - 1 or bend[peak] > bend[first : last + 1].min():
+        if first == 0 or last == len(bend) - 1:
             continue
         points = last - first + 1  # two standard deviations of a Gaussian band
         yield Band(

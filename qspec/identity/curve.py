@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from qspec.identity.air import air_lines
 from qspec.readers.spectrum import Array, Kind, Spectrum
 
 Mask = NDArray[np.bool_]
@@ -30,7 +31,9 @@ class Curve:
     spacing: Array  # between the measured points around each grid point
     saturated: Mask
     white_noise: Array  # rms of the noise that smoothing reduces
-    slow_noise: float  # rms of the ripple that it does not
+    slow_noise: float  # rms of the ripple that it does not, where the sample is clear
+    darkness: Array  # how many times less light there is than where it is clear
+    air: Array  # the height that lines of water vapour or carbon dioxide may have
     spikes: int
 
     @property
@@ -78,7 +81,11 @@ def prepare(spectrum: Spectrum) -> Curve:
     slow = _slow_noise(y, white, round(_NOISE_WINDOW[spectrum.kind] / step))
     saturated = np.interp(grid, x, saturated) > 0.5
     saturated |= ndimage.binary_closing(saturated, np.ones(7))
-    return Curve(spectrum.kind, grid, y, spacing, saturated, white, slow, spikes)
+    air = np.zeros(len(grid))
+    if spectrum.kind == "ir":
+        air = air_lines(grid, y, math.hypot(np.median(white), slow))
+    darkness = 10 ** np.clip(y - np.percentile(y, 15), 0, SATURATION if ceiling < math.inf else 0)
+    return Curve(spectrum.kind, grid, y, spacing, saturated, white, slow, darkness, air, spikes)
 
 
 def _white_noise(y: Array) -> Array:
@@ -122,7 +129,8 @@ def _without_spikes(y: Array, widest: int) -> tuple[Array, int]:
         beside, beyond = windows[:, [1, -2]], windows[:, [0, -1]]
         jump = np.maximum(inner.min(1) - beside.max(1), beside.min(1) - inner.max(1))
         flank = np.abs(beside.mean(1) - beyond.mean(1))
-        for start in np.flatnonzero((jump > 6 * rms) & (flank < 0.06 * jump + 3 * rms)):
+        tall = jump > np.maximum(6 * rms, 0.002 * np.ptp(y))
+        for start in np.flatnonzero(tall & (flank < 0.06 * jump + 3 * rms)):
             y[start + 1 : start + size + 3] = np.linspace(
                 beside[start, 0], beside[start, 1], size + 2
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -97,6 +97,10 @@ class _Window:
         bounds = (self.printed.min or Decimal(0), self.printed.max or Decimal(0))
         return self.tolerance + max(10.0 ** int(b.as_tuple().exponent) for b in bounds) / 2
 
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.centre - self.reach, self.centre + self.reach
+
     def admits(self, position: float) -> bool:
         return self.printed is None or self.printed.admits(position)
 
@@ -146,6 +150,10 @@ def _identify(
         )
     found = survey(prepare(spectrum))
     rows = _judge(windows, found)
+    check = _check(kind, rows, spectrum.x_unit)
+    if kind == "uv" and check.status == "pass" and (stranger := _stranger(rows, found)):
+        note = f"a stronger maximum, at {stranger.position:.0f} nm, is not listed"
+        check = replace(check, status="unknown", note=note)
     warnings += remarks(spectrum, found)
     settings = settings | {
         "min_signal_to_noise": MIN_SIGNAL_TO_NOISE,
@@ -160,7 +168,7 @@ def _identify(
         rows,
         settings,
         tuple(warnings),
-        (_check(kind, rows, spectrum.x_unit),),
+        (check,),
         spectrum,
     )
 
@@ -172,9 +180,19 @@ def remarks(spectrum: Spectrum, found: Survey) -> list[str]:
         said.append("the file holds reflectance, which is read as log(1/R)")
     if found.curve.spikes:
         said.append(f"spikes ignored, as too narrow to be bands: {found.curve.spikes}")
+    if found.maxima and found.air_hides(slice(None)):
+        said.append("the lines of water vapour or carbon dioxide are strong; purge the instrument")
     if not found.maxima:
         said.append("no absorption maximum stands clear of the noise")
     return said
+
+
+def _stranger(rows: Sequence[ListedBand], found: Survey) -> Band | None:
+    """A monograph may leave out the end absorption, but not a main maximum beyond its last."""
+    last = max(row.found or 0 for row in rows)
+    strongest = max(row.absorbance or 0 for row in rows)
+    beyond = [b for b in found.maxima if b.position > last and b.absorbance > strongest]
+    return max(beyond, key=lambda band: band.absorbance, default=None)
 
 
 def _judge(windows: Sequence[_Window], found: Survey) -> tuple[ListedBand, ...]:
@@ -189,12 +207,16 @@ def _judge(windows: Sequence[_Window], found: Survey) -> tuple[ListedBand, ...]:
             status, note = "unknown", obstacle
         elif band and window.admits(band.position):
             status, note = "pass", ""
+        elif found.maxima and found.air_hides(found.curve.within(*window.span)):
+            status, note = "unknown", "absent, or hidden by the air; purge the instrument"
+        elif faint := _nearest(found.faint, window.centre, window.reach):
+            band, status, note = faint, "unknown", "too weak to count"
         elif shoulder := _nearest(found.shoulders, window.centre, window.reach):
             # JP 2.24 asks for a maximum. JP 2.25 asks for absorption, which an analyst may see.
             status = "fail" if found.curve.kind == "uv" else "unknown"
             band, note = shoulder, "only a shoulder"
         else:
-            band = _nearest(spare, window.centre, _NEARBY * window.reach)
+            band = _nearest((*spare, *found.faint), window.centre, _NEARBY * window.reach)
             status, note = "fail", "out of range" if band else "absent"
             if _nearest(list(paired.values()), window.centre, window.reach) and index not in paired:
                 band, note = None, "no band of its own"
@@ -204,7 +226,7 @@ def _judge(windows: Sequence[_Window], found: Survey) -> tuple[ListedBand, ...]:
 
 def _obstacle(window: _Window, curve: Curve, band: Band | None) -> str:
     """Why the spectrum can neither show nor rule out a band in this window, if it cannot."""
-    low, high = window.centre - window.reach, window.centre + window.reach
+    low, high = window.span
     # A maximum is only seen with some of the curve on both of its sides.
     if band is None and (low - window.reach < curve.x[0] or high + window.reach > curve.x[-1]):
         return "not covered by the spectrum"

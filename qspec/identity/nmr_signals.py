@@ -20,8 +20,11 @@ _MIN_SIGNAL_TO_NOISE = 8.0
 _SMALLEST_COUPLING_HZ = 1.2  # finer splittings depend on the magnet, so no monograph counts them
 _LEAST_DIP = 0.015  # between two lines, of their height
 _MEMBER_HEIGHT = 0.12  # of a signal's tallest line; a quintet's outer lines have 0.17
+_MAJOR_HEIGHT = 0.3
 _SOLVENT_HZ = 6.0  # half the width of a residual solvent's multiplet
 _AXIS_ERROR_PPM = 0.3
+_UNCONFIRMED_PPM = 0.22  # how far one line alone may move the scale
+_SPLIT_SOLVENTS = ("DMSO-d6", "acetone-d6", "methanol-d4", "acetonitrile-d3")  # into quintets
 _NAMES: tuple[Multiplicity, ...] = ("singlet", "doublet", "triplet", "quartet", "multiplet")
 
 
@@ -52,9 +55,13 @@ class Signal:
 
     @property
     def multiplicity(self) -> Multiplicity:
-        if len(self.peaks) == 2 and min(p.height for p in self.peaks) < 0.3 * self.tallest.height:
-            return "singlet"  # with a foreign line beside it
-        return _NAMES[min(len(self.peaks), len(_NAMES)) - 1]
+        major = [p.hz for p in self.peaks if p.height >= _MAJOR_HEIGHT * self.tallest.height]
+        count = len(self.peaks)
+        # A foreign line beside a singlet; the small lines at the feet of a para ring's doublet.
+        at_feet = all(min(abs(peak.hz - hz) for hz in major) < 3.5 for peak in self.peaks)
+        if len(major) <= 2 and (count == 2 or at_feet):
+            count = len(major)
+        return _NAMES[min(count, len(_NAMES)) - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,24 +178,36 @@ def _zero(
     if solvent:
         place = solvent.residual_ppm * mhz
         near = [one for one in signals if abs(one.hz - place) < reach]
-        by_solvent = [one.hz - place for one in near if _stands_alone(one, signals)]
-    misses = [(abs(one.hz - zero), one.tallest.hz) for one in singlets for zero in by_solvent]
-    if misses and min(misses)[0] < 0.03 * mhz:
-        return "tetramethylsilane", min(misses)[1]
-    if by_solvent:
-        return "the residual solvent", min(by_solvent, key=abs)
+        near = [one for one in near if _stands_alone(one, signals)]
+        near.sort(key=lambda one: _doubt(one, solvent, mhz))
+        by_solvent = [one.hz - place for one in near[:3]]
+    for zero in by_solvent:
+        misses = [(abs(one.hz - zero), one.tallest.hz) for one in singlets]
+        if misses and min(misses)[0] < 0.03 * mhz:
+            return "tetramethylsilane", min(misses)[1]
+    if by_solvent and abs(by_solvent[0]) < _UNCONFIRMED_PPM * mhz:
+        return "the residual solvent", by_solvent[0]
     if singlets:
-        return "tetramethylsilane", max(singlets, key=lambda one: one.area).tallest.hz
+        return "the singlet taken for tetramethylsilane", max(
+            singlets, key=lambda one: one.area
+        ).tallest.hz
     return None, 0.0
+
+
+def _doubt(one: Signal, solvent: Solvent, mhz: float) -> float:
+    """The solvent's signal is near its place, of its own shape, and no mere trace."""
+    misshapen = (len(one.peaks) >= 3) != (solvent.name in _SPLIT_SOLVENTS)
+    return float(
+        ((one.hz / mhz - solvent.residual_ppm) / 0.07) ** 2 + 4 * misshapen - np.log(one.area)
+    )
 
 
 def _stands_alone(one: Signal, signals: Sequence[Signal]) -> bool:
     """Whether it is neither one line of a wider multiplet nor another signal's satellite."""
-    return not any(
-        other is not one
-        and (
-            (abs(other.hz - one.hz) < 10 and other.area > _MEMBER_HEIGHT * one.area)
-            or (abs(other.hz - one.hz) < 100 and other.area > 30 * one.area)
-        )
-        for other in signals
-    )
+    for other in signals:
+        distance, ratio = abs(other.hz - one.hz), other.tallest.height / one.tallest.height
+        if other is not one and (
+            (distance < 10 and ratio > 0.3) or (distance < 100 and ratio > 60)
+        ):
+            return False
+    return True

@@ -6,15 +6,18 @@ import numpy as np
 from scipy import ndimage
 
 from qspec.errors import InputError
+from qspec.identity.air import CARBON_DIOXIDE_CM1
 from qspec.identity.bands import MIN_ABSORBANCE, MIN_SIGNAL_TO_NOISE
 from qspec.identity.curve import Curve, Mask, prepare
 from qspec.readers.spectrum import MIN_POINTS, Array, Spectrum
 
 IR_RANGE_CM1 = (400.0, 4000.0)
-CARBON_DIOXIDE_CM1 = (2290.0, 2390.0)  # from the air in the beam, so never compared
+MOISTURE_CM1 = (3350.0, 3530.0)  # the top of the broad band of a damp disk
 
 _FINGERPRINT_CM1 = (600.0, 1800.0)
 _BASELINE_DEGREE = {"uv": 1, "ir": 3}  # a disk's scattering is curved
+_FRINGE_CM1 = 100.0
+_AIR_SHARE = 0.15  # of the whole spectrum's height; taller lines would decide the correlation
 _SMOOTHING = {"uv": 1.0, "ir": 2.0}  # sigma, nm or cm-1; evens out noise and resolution
 
 
@@ -28,6 +31,7 @@ class Overlay:
     coverage_percent: float  # of that range, less any part where the reference is saturated
     scale: float | None
     correlation: float | None  # None if the reference is a blank
+    ripple: float = 0.0  # how far the curves part almost everywhere, as by a film's fringes
 
     def includes(self, position: float) -> bool:
         return bool(_compared(np.array(position), self.reference.kind, self.range))
@@ -52,7 +56,7 @@ def superimpose(
         )
     dark = np.interp(x, ours.x, ndimage.binary_dilation(ours.saturated, iterations=2)) > 0
     gap = np.interp(x, ours.x, ours.spacing) > 10 * np.median(np.diff(sample.x))
-    usable = judged & covered & ~dark & ~gap
+    usable = judged & covered & ~dark & ~gap & ~_airy(ours, x, span) & ~_airy(theirs, x, span)
     coverage = 100 * usable.sum() / max(judged.sum(), 1)
 
     width = max(_SMOOTHING[kind], ours.step / 2, theirs.step / 2)
@@ -83,8 +87,17 @@ def superimpose(
         y=(ours.y - baseline(np.clip(ours.x, x[usable][0], x[usable][-1]))) / scale,
         white_noise=ours.white_noise / scale,
         slow_noise=ours.slow_noise / scale,
+        air=ours.air / scale,
     )
-    return Overlay(ours, theirs, span, coverage, scale, correlation)
+    apart, size = ((tested - baseline(x)) / scale - known)[usable], round(_FRINGE_CM1 / theirs.step)
+    ripple = 0.0
+    if kind == "ir":
+        ripple = float(np.median(ndimage.morphological_gradient(apart, max(size, 3))))
+    return Overlay(ours, theirs, span, coverage, scale, correlation, ripple)
+
+
+def _airy(curve: Curve, x: Array, span: tuple[float, float]) -> Mask:
+    return np.interp(x, curve.x, curve.air) > _AIR_SHARE * np.ptp(curve.y[curve.within(*span)])
 
 
 def _span(reference: Spectrum, wanted: tuple[float, float] | None) -> tuple[float, float]:
@@ -120,4 +133,7 @@ def _absorbs(x: Array, y: Array, noise: Array, degree: int) -> bool:
 
 def _correlation(x: Array, first: Array, second: Array, degree: int) -> float:
     a, b = _detrended(x, first, degree), _detrended(x, second, degree)
+    if x[0] < MOISTURE_CM1[0] - 500 and x[-1] > MOISTURE_CM1[1]:
+        damp = _detrended(x, 0.5 ** ((x - np.mean(MOISTURE_CM1)) / 140) ** 2, degree)
+        a, b = (y - damp * (damp @ y) / (damp @ damp) for y in (a, b))
     return float(np.clip(a @ b / max(float(np.linalg.norm(a) * np.linalg.norm(b)), 1e-30), -1, 1))

@@ -102,4 +102,4 @@ def signed(value: float | None, decimals: int = 1) -> str:
 
 
 def _percent(value: float | None) -> str:
-    return MISSING if value is None else f"{value:.0f} %"
+    return MISSING if value is None else f"{value:.{int(value < 3)}f} %"

@@ -1,0 +1,1 @@
+"""Real UV and IR files."""
