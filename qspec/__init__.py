@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
+    from qspec.certificate.certify import certify as certify
+    from qspec.certificate.trust import certified_content as certified_content
+    from qspec.certificate.verify import verify as verify
     from qspec.checks import Check as Check
     from qspec.dissolution.blank import blank_table as blank_table
     from qspec.dissolution.dissolve import dissolve as dissolve
     from qspec.errors import InputError as InputError
     from qspec.errors import QspecError as QspecError
+    from qspec.identity.compare import compare as compare
+    from qspec.identity.identify import identify as identify
     from qspec.nmr.info import info as info
     from qspec.nmr.integrate import integrate as integrate
+    from qspec.notebook.examples import copy_examples as copy_examples
+    from qspec.notebook.review import review as review
     from qspec.qnmr.assay import assay as assay
     from qspec.solvents.assessment import residual_solvents as residual_solvents
     from qspec.solvents.limits import solvent_limits as solvent_limits
@@ -27,11 +34,18 @@ _MODULES = {
     "QspecError": "errors",
     "assay": "qnmr.assay",
     "blank_table": "dissolution.blank",
+    "certified_content": "certificate.trust",
+    "certify": "certificate.certify",
+    "compare": "identity.compare",
+    "copy_examples": "notebook.examples",
     "dissolve": "dissolution.dissolve",
+    "identify": "identity.identify",
     "info": "nmr.info",
     "integrate": "nmr.integrate",
     "residual_solvents": "solvents.assessment",
+    "review": "notebook.review",
     "solvent_limits": "solvents.limits",
+    "verify": "certificate.verify",
 }
 __all__ = list(_MODULES)
 

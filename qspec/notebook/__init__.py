@@ -1,0 +1,1 @@
+"""Reviewing a qNMR run in Jupyter, and what the notebooks need."""

@@ -1,0 +1,186 @@
+"""The review's plot: the whole spectrum, and one signal with its foot and its residual."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_tools import Cursors
+from matplotlib.figure import Figure
+
+from qspec.qnmr.assay import Assay
+from qspec.report import assay_plot, nmr
+from qspec.report.figures import GREY, INK, ORANGE, style
+
+MEAN, OVERLAY = -2, -1  # beside the repeats, which count from 0
+WIDTH_PX = 880
+
+_GRIP_PX = 8
+_MAX_LEGEND = 10
+
+
+@dataclass(frozen=True)
+class View:
+    signal: int  # 0 is the internal standard
+    repeat: int
+    zoom: float  # on the height of the foot
+
+
+class _StyledFigure(Figure):
+    """The browser asks for drawings at any time, and ticks take their look as they are drawn."""
+
+    def draw(self, renderer: Any) -> None:
+        with style():
+            super().draw(renderer)
+
+
+def _canvas(figure: Figure) -> Any:
+    """Importing ipympl makes it the backend; the notebook's other plots are to keep theirs."""
+    backend = matplotlib.get_backend()
+    from ipympl.backend_nbagg import Canvas, FigureManager
+
+    matplotlib.use(backend)
+    return FigureManager(Canvas(figure), 0).canvas
+
+
+class Viewer:
+    """A drag on the foot or the signal gives a range, and a click on the spectrum a signal."""
+
+    def __init__(
+        self, on_range: Callable[[float, float], None], on_signal: Callable[[int], None]
+    ) -> None:
+        self._on_range, self._on_signal = on_range, on_signal
+        with style():
+            figure = _StyledFigure(figsize=(WIDTH_PX / 100, 4.0), dpi=100)
+            self.whole = figure.add_axes((0.02, 0.79, 0.96, 0.2))
+            self.foot = figure.add_axes((0.02, 0.07, 0.58, 0.58))
+            self.signal = figure.add_axes((0.68, 0.37, 0.3, 0.28))
+            self.residual = figure.add_axes((0.68, 0.07, 0.3, 0.16))
+        self.canvas = _canvas(figure)
+        self.canvas.header_visible = self.canvas.footer_visible = self.canvas.resizable = False
+        self.canvas.toolbar_position = "right"
+        self.canvas.toolbar_visible = True
+        self._ranges: list[tuple[float, float]] = []
+        self._view: View | None = None
+        self._homes: dict[Axes, tuple[Any, Any]] = {}
+        self._drag: tuple[Axes, float, float] | None = None  # the fixed end in ppm; the press in px
+        self.canvas.mpl_connect("button_press_event", self._press)
+        self.canvas.mpl_connect("motion_notify_event", self._move)
+        self.canvas.mpl_connect("button_release_event", self._release)
+
+    def show(self, assay: Assay, automatic: Assay | None, view: View) -> None:
+        zoomed = self._zoomed(view)
+        self._ranges = [each.range_ppm for each in (assay.standard_signal, *assay.signals)]
+        self._view = view
+        with style():
+            for ax in self.canvas.figure.axes:
+                ax.clear()
+            self._draw(assay, view)
+            if automatic:
+                before = (automatic.standard_signal, *automatic.signals)[view.signal].range_ppm
+                self._draw_range(before, self._ranges[view.signal])
+            self.foot.legend(loc="upper left", fontsize="small", handlelength=1.4, borderaxespad=0)
+        self._homes = {ax: (ax.get_xlim(), ax.get_ylim()) for ax in self.canvas.figure.axes}
+        self.canvas.toolbar.update()
+        self.canvas.toolbar.push_current()
+        for ax, (xlim, ylim) in zoomed.items():
+            ax.set(xlim=xlim, ylim=ylim)
+        if self.foot not in zoomed:
+            self.foot.set_title(f"Foot (×{self._gain(assay, view):.0f}): drag to set the range")
+        self.canvas.draw_idle()
+
+    def _zoomed(self, view: View) -> dict[Axes, tuple[Any, Any]]:
+        """What the toolbar has zoomed to stays, as long as the signal does."""
+        same = self._view and (self._view.signal, self._view.zoom) == (view.signal, view.zoom)
+        now = {ax: (ax.get_xlim(), ax.get_ylim()) for ax in self._homes if same or ax is self.whole}
+        return {ax: limits for ax, limits in now.items() if limits != self._homes[ax]}
+
+    def _draw(self, assay: Assay, view: View) -> None:
+        assay_plot.draw(assay, self.whole)
+        self.whole.set(title="", xlabel="")
+        self.whole.axvspan(*self._ranges[view.signal], color=ORANGE, alpha=0.35, linewidth=0)
+        assay_plot.draw_signal(assay, view.signal, self.signal)
+        assay_plot.draw_foot(assay, view.signal, self.foot, legend=False)
+        self.foot.set(title="Foot: drag to set the range")
+        self.foot.set_ylim(*(end / view.zoom for end in self.foot.get_ylim()))
+        self.residual.set_visible(view.signal > 0)  # the standard is the shape that is fitted
+        if view.signal:
+            assay_plot.draw_residual(assay, view.signal, self.residual)
+        if view.repeat != MEAN:
+            self._draw_repeats(assay, view)
+        for ax in (self.foot, self.signal):
+            ax.locator_params(axis="x", nbins=10 if ax is self.foot else 4)
+
+    def _draw_repeats(self, assay: Assay, view: View) -> None:
+        """In place of the mean, and like it scaled to the same area of the internal standard."""
+        run, single = assay._run, view.repeat != OVERLAY
+        axes = (self.whole, self.signal, self.foot)
+        for line in (self.whole.lines[0], self.signal.lines[0], *self.foot.lines):
+            line.remove()
+        for index in [view.repeat] if single else range(assay.replicates):
+            spectrum, readings = run.recordings[index].spectrum, run.recordings[index].readings
+            scale = run.plan.signals[0].area.area / readings[0].area.area
+            label = f"{index + 1}" if not single and assay.replicates <= _MAX_LEGEND else None
+            for ax in axes:
+                alone = GREY if ax is self.foot else INK
+                colour = alone if single else matplotlib.colormaps["tab10"](index % 10)
+                shifts, values = nmr.part(spectrum, *sorted(ax.get_xlim()))
+                ax.plot(shifts, scale * values, color=colour, linewidth=0.6, label=label)
+            if single:
+                shifts = np.linspace(*self.foot.get_xlim(), 400)
+                under = readings[view.signal].area.underneath(shifts * spectrum.frequency_mhz)
+                self.foot.plot(shifts, scale * under, color=ORANGE, label="baseline")
+        if single and view.signal:
+            each, area = assay.signals[view.signal - 1], assay.repeats[view.repeat].areas
+            title = f"{each.shift_ppm:g} ppm, {each.hydrogens} H: {area[view.signal - 1]:.4f}"
+            self.signal.set_title(title)
+        self.residual.set_title(f"{self.residual.get_title()} (mean)", fontsize="medium")
+
+    def _draw_range(self, before: tuple[float, float], now: tuple[float, float]) -> None:
+        if not np.allclose(before, now, rtol=0, atol=5e-4):
+            for end, label in zip(before, ("automatic range", None), strict=True):
+                self.foot.axvline(end, color=INK, linestyle="--", linewidth=0.7, label=label)
+
+    def _gain(self, assay: Assay, view: View) -> float:
+        height = nmr.part(assay._run.plan.mean.spectrum, *self._ranges[view.signal])[1].max()
+        return max(height / self.foot.get_ylim()[1], 1)
+
+    def _gripped(self, event: Any) -> float | None:
+        """If the pointer is on one end of the range, the other end."""
+        assert self._view
+        ends = self._ranges[self._view.signal]
+        misses = [abs(event.inaxes.transData.transform((end, 0))[0] - event.x) for end in ends]
+        near = min(misses) <= _GRIP_PX * self.canvas.device_pixel_ratio
+        return ends[1 - int(np.argmin(misses))] if near else None
+
+    def _press(self, event: Any) -> None:
+        if event.button != 1 or self.canvas.widgetlock.locked():
+            return
+        if event.inaxes is self.whole:
+            misses = [abs(sum(ends) / 2 - event.xdata) for ends in self._ranges]
+            self._on_signal(int(np.argmin(misses)))
+        elif event.inaxes in (self.foot, self.signal):
+            fixed = self._gripped(event)
+            self._drag = (event.inaxes, event.xdata if fixed is None else fixed, event.x)
+
+    def _move(self, event: Any) -> None:
+        if self._drag:
+            ax, fixed, _ = self._drag
+            start = ax.transData.transform((fixed, 0))[0]
+            self.canvas.toolbar.draw_rubberband(event, start, ax.bbox.y0, event.x, ax.bbox.y1)
+        elif event.inaxes in (self.foot, self.signal) and not self.canvas.widgetlock.locked():
+            on_end = self._gripped(event) is not None
+            self.canvas.set_cursor(Cursors.MOVE if on_end else Cursors.SELECT_REGION)
+        elif not self.canvas.widgetlock.locked():
+            self.canvas.set_cursor(Cursors.HAND if event.inaxes is self.whole else Cursors.POINTER)
+
+    def _release(self, event: Any) -> None:
+        if not self._drag:
+            return
+        (ax, fixed, pressed), self._drag = self._drag, None
+        self.canvas.toolbar.remove_rubberband()
+        if abs(event.x - pressed) > 2 * self.canvas.device_pixel_ratio:  # or it was a click
+            moved = ax.transData.inverted().transform((event.x, 0))[0]
+            self._on_range(round(float(fixed), 3), round(float(moved), 3))

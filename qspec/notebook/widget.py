@@ -1,0 +1,228 @@
+"""The review's controls. After every action they are all set again from the review's state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as w
+
+from qspec.errors import InputError
+from qspec.notebook.viewer import MEAN, OVERLAY, WIDTH_PX, View, Viewer
+from qspec.readers.text import tidy, to_number
+from qspec.report import review as html
+
+if TYPE_CHECKING:
+    from qspec.notebook.review import Review
+
+# The label, and the slider's reach and step. The box beside a slider takes any value.
+_SETTINGS = {
+    "zero": ("Phase 0, added (°)", -5.0, 5.0, 0.05),
+    "first": ("Phase 1, added (°)", -20.0, 20.0, 0.2),
+    "broadening": ("Broadening (Hz)", 0.0, 2.0, 0.05),
+}
+
+
+class Panel:
+    def __init__(self, review: Review) -> None:
+        self._review, self._busy = review, False
+        self.viewer = Viewer(self._dragged, self._clicked)
+        self.headline, self.checks = w.HTML(), w.HTML(layout={"flex": "1 1 440px"})
+        self.message, self.text = w.HTML(), w.HTML()
+        body = w.HBox([self._settings(), self.checks], layout={"flex_flow": "row wrap"})
+        rows = [self.headline, self._views(), self.viewer.canvas, self.message, body]
+        self.box = w.VBox([*rows, self._saving(), self.text], layout={"max_width": "940px"})
+        self.box.add_class("qspec-review")
+        self.viewer.canvas.layout.min_width = f"{WIDTH_PX}px"
+        self._shown_reason = self._shown_file = ""
+        self.refresh()
+
+    def refresh(self, message: str = "", kind: str = "") -> None:
+        review, self._busy = self._review, True
+        try:
+            self._fill_views()
+            self._fill_settings()
+            self._fill_saving()
+            self.headline.value = html.headline(review)
+            self.checks.value = html.checks(review)
+            self.message.value = html.message(message, kind)
+            view = View(self.signal.value, self.repeat.value, self.zoom.value)
+            self.viewer.show(review.result, review.automatic, view)
+        finally:
+            self._busy = False
+
+    def _act(self, action: Callable[[], str | None]) -> None:
+        """Jupyter hides what a callback raises, so every failure is shown here."""
+        if self._busy:
+            return
+        self._busy = True
+        self.message.value = html.message("Working…", "")
+        try:
+            outcome = action() or "", "pass"
+        except InputError as error:
+            outcome = f"Not applied: {error}", "fail"
+        except Exception as error:
+            self.refresh(f"Not applied, through a fault in qspec: {error!r}", "fail")
+            raise
+        self.refresh(*outcome)
+
+    def _watch(self, control: Any, action: Callable[[], str | None] = lambda: None) -> Any:
+        control.observe(lambda _: self._act(action), "value")
+        return control
+
+    def _button(self, label: str, action: Callable[[], str | None], **options: Any) -> Any:
+        button = w.Button(description=label, layout={"width": "auto"}, **options)
+        button.on_click(lambda _: self._act(action))
+        return button
+
+    def _box(self, action: Callable[[], str | None], **options: Any) -> Any:
+        box = w.Text(continuous_update=False, layout={"width": "76px"}, **options)
+        return self._watch(box, action)
+
+    def _views(self) -> Any:
+        result = self._review.result
+        signals = [(f"{s.shift_ppm:g} ppm, {s.hydrogens} H", s) for s in result.signals]
+        options = [(label, index) for index, (label, _) in enumerate(signals, 1)]
+        self.signal = w.Dropdown(
+            description="Signal", options=[*options, (result.internal_standard, 0)]
+        )
+        self.repeat = w.Dropdown(description="Show", options=[("", MEAN)])
+        self.zoom = w.FloatLogSlider(1, min=-2.4, max=1.6, step=0.2, description="Zoom")
+        self.zoom.readout = self.zoom.continuous_update = False
+        for control, width in ((self.signal, 220), (self.repeat, 310), (self.zoom, 250)):
+            control.layout.width, control.style.description_width = f"{width}px", "48px"
+            self._watch(control)
+        self.back = self._button("◀", partial(self._step, -1), tooltip="Previous repeat")
+        self.on = self._button("▶", partial(self._step, 1), tooltip="Next repeat")
+        return w.HBox([self.signal, self.repeat, self.back, self.on, self.zoom])
+
+    def _fill_views(self) -> None:
+        result, shown = self._review.result, self.repeat.value
+        options = [("Mean spectrum", MEAN), ("All repeats, overlaid", OVERLAY)]
+        for index, each in enumerate(result.repeats):
+            name = each.path.absolute().name
+            name = "" if name == str(index + 1) else f" ({name})"
+            options.append((f"Repeat {index + 1}{name}: {each.purity:.2f} %", index))
+        if tuple(options) != self.repeat.options:
+            self.repeat.options = options
+            self.repeat.value = shown
+
+    def _step(self, by: int) -> None:
+        self.repeat.index = (self.repeat.index + by) % len(self.repeat.options)
+
+    def _clicked(self, signal: int) -> None:
+        self.signal.value = signal
+
+    def _settings(self) -> Any:
+        self.low, self.high = self._box(self._typed_range), self._box(self._typed_range)
+        self.automatic_range = self._button(
+            "Automatic", lambda: self._review._set_range(self.signal.value, None)
+        )
+        rows = [_row("Range (ppm)", self.high, self.low, self.automatic_range)]
+        self.sliders, self.boxes = {}, {}
+        for name, (label, low, high, step) in _SETTINGS.items():
+            slider = w.FloatSlider(0, min=low, max=high, step=step, layout={"width": "166px"})
+            slider.readout = slider.continuous_update = False
+            self.sliders[name] = self._watch(slider, partial(self._slid, name))
+            self.boxes[name] = self._box(partial(self._typed, name))
+            rows.append(_row(label, self.boxes[name], slider))
+        self.standard = self._box(self._typed_standard)
+        hint = w.Label("on the file's own axis", style={"text_color": "#888"})
+        rows.append(_row("Standard at (ppm)", self.standard, hint))
+        self.reset = self._button("All automatic", lambda: self._review._apply({}))
+        self.undo = self._button(
+            "Undo unsaved changes",
+            lambda: self._review._apply(self._review._preparation.overrides.changes),
+        )
+        return w.VBox([*rows, _row("", self.reset, self.undo)], layout={"flex": "0 0 410px"})
+
+    def _values(self) -> dict[str, float]:
+        overrides = self._review._overrides
+        zero, first = overrides.phase_offset_deg
+        return {"zero": zero, "first": first, "broadening": overrides.line_broadening_hz}
+
+    def _fill_settings(self) -> None:
+        review = self._review
+        for name, value in self._values().items():
+            self.sliders[name].value, self.boxes[name].value = value, f"{value:zg}"
+        ends = (review.result.standard_signal, *review.result.signals)[self.signal.value].range_ppm
+        by_hand = ends in review._overrides.ranges
+        self.low.value, self.high.value = (
+            f"{end:zg}" if by_hand else f"{end:z.3f}" for end in ends
+        )
+        self.automatic_range.disabled = not by_hand
+        given = review._overrides.standard_ppm
+        self.standard.value = "" if given is None else f"{given:zg}"
+        self.standard.placeholder = f"{review.result.repeats[0].standard_ppm:z.3f}"
+        self.reset.disabled, self.undo.disabled = not review.overrides, not review._unsaved
+
+    def _change(self, **overrides: Any) -> None:
+        self._review._apply(self._review.overrides | overrides)
+
+    def _set(self, name: str, value: float) -> None:
+        values = self._values() | {name: value}
+        phase = (values["zero"], values["first"])
+        self._change(phase_offset_deg=phase, line_broadening_hz=values["broadening"])
+
+    def _slid(self, name: str) -> None:
+        self._set(name, round(self.sliders[name].value, 3))
+
+    def _typed(self, name: str) -> None:
+        self._set(name, _number(self.boxes[name]) if self.boxes[name].value.strip() else 0.0)
+
+    def _typed_standard(self) -> None:
+        self._change(standard_ppm=_number(self.standard) if self.standard.value.strip() else None)
+
+    def _typed_range(self) -> None:
+        self._review._set_range(self.signal.value, (_number(self.low), _number(self.high)))
+
+    def _dragged(self, first: float, second: float) -> None:
+        self._act(lambda: self._review._set_range(self.signal.value, (first, second)))
+
+    def _saving(self) -> Any:
+        self.reason = w.Text(
+            placeholder="Why the automatic settings would not do; the certificate reports it",
+            layout={"flex": "1 1 auto", "width": "auto"},
+        )
+        self.reason.observe(lambda _: self._fill_text(), "value")
+        self.name = w.Text(layout={"width": "170px"}, tooltip="Another name saves a copy")
+        self.save = self._button("Save in", self._save, button_style="primary")
+        saving = [self.save, self.name] if self._review._weighing else []
+        return _row("Reason", self.reason, *saving)
+
+    def _fill_saving(self) -> None:
+        """What the reviewer is typing stays until the lot file has something new to show."""
+        weighing, reason = self._review._weighing, self._review._preparation.overrides.reason
+        if reason != self._shown_reason:
+            self.reason.value = self._shown_reason = reason
+        if weighing and weighing.path.name != self._shown_file:
+            self._shown_file = weighing.path.name
+            self.name.value = weighing.free_name() if weighing.is_certified() else self._shown_file
+        self._fill_text()
+
+    def _fill_text(self) -> None:
+        review = self._review
+        reworded = review.overrides and self.reason.value.strip() != self._shown_reason.strip()
+        self.save.disabled = not (review._unsaved or reworded)
+        try:
+            text = review.to_toml(self.reason.value)
+        except InputError:
+            text = None
+        self.text.value = html.pasting(text, opened=review._weighing is None)
+
+    def _save(self) -> str:
+        path = self._review.save(self.reason.value, self.name.value.strip())
+        return f"Saved in {path.name}. Certify that file for a certificate with these settings."
+
+
+def _row(label: str, *controls: Any) -> Any:
+    return w.HBox([w.Label(label, layout={"flex": "0 0 120px"}), *controls])
+
+
+def _number(box: Any) -> float:
+    """No value here reaches a thousand, so a comma can only be a decimal mark."""
+    try:
+        return to_number(tidy(box.value).replace(",", "."))
+    except ValueError as error:
+        raise InputError(str(error)) from None
