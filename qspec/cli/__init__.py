@@ -3,8 +3,6 @@
 Command modules import the library inside their functions, which keeps `--help` quick.
 """
 
-import importlib
-import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -12,15 +10,35 @@ from typing import Annotated
 import typer
 
 import qspec
-from qspec.cli import commands
+from qspec.cli.commands import (
+    catalogue,
+    certificate,
+    chromatography,
+    demo,
+    dissolution,
+    identity,
+    info,
+    qnmr,
+    solvents,
+)
 from qspec.cli.output import tolerate_narrow_encodings
 from qspec.errors import QspecError
+
+_PANELS = {
+    "Start here": (demo, catalogue),
+    "qNMR": (qnmr, info),
+    "Identification": (identity,),
+    "Chromatography and solvents": (chromatography, solvents),
+    "Certificates and their use": (certificate, dissolution),
+}
 
 app = typer.Typer(
     name="qspec", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(importlib.import_module(f"{commands.__name__}.{_module.name}").app)
+for _panel, _modules in _PANELS.items():
+    for _command in (each for module in _modules for each in module.app.registered_commands):
+        _command.rich_help_panel = _panel
+        app.registered_commands.append(_command)
 
 
 def _print_version(wanted: bool) -> None:

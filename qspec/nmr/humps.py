@@ -121,7 +121,7 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
     def solved(x: Real) -> tuple[Real, Real]:
         columns = leftover.shapes(humps_at(x))
         areas = np.linalg.lstsq(columns, data, rcond=1e-8)[0]
-        return data - columns @ areas, areas
+        return data - columns @ areas, np.asarray(areas, float)
 
     x = np.ones(2 * len(start))
     limits = {"ftol": 1e-3, "maxfev": 12 * (x.size + 1), "factor": 1.0, "diag": x}

@@ -42,7 +42,7 @@ def test_the_elution_order_needs_a_named_peak(cli, tmp_path, named, status):
     rows = ibuprofen([80], time=60, label=75, analyte="potassium-l-aspartate")
     (table := tmp_path / "t.csv").write_text(as_csv(rows), encoding="utf-8")
     options = [f"--chromatogram={path}" for path in injections(tmp_path, [5, 7])]
-    options += [f"--retention-time={text}" for text in named]
+    options += [f"--peak={text}" for text in named]
     checks = cli("dissolution", ASPARTATES, table, *options, "--json").json["checks"]
     statuses = {check["id"]: check["status"] for check in checks}
     assert (statuses["elution-order"], statuses["resolution"]) == (status, "pass")

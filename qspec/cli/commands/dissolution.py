@@ -50,9 +50,9 @@ def dissolution(
             "For several HPLC systems, ANALYTE=FILE.",
         ),
     ] = None,
-    retention_time: Annotated[
+    peak: Annotated[
         list[str] | None,
-        typer.Option(metavar="PEAK=MIN", help="Name a peak by its time in minutes; repeat it."),
+        typer.Option(metavar="NAME=MIN", help="Name a peak by its retention time; repeat it."),
     ] = None,
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="Where a chromatogram holds several.")
@@ -98,9 +98,9 @@ def dissolution(
     from qspec.files import write_bytes
     from qspec.report.dissolution_files import report_bytes
 
-    times = _numbers(retention_time or [], "--retention-time")
+    times = _numbers(peak or [], "--peak")
     if isinstance(times, float):
-        raise InputError("--retention-time: name the peak, as in potassium=5.1")
+        raise InputError("--peak: name the peak, as in potassium=5.1")
     injections = _by_name(chromatogram or [], "--chromatogram")
     result = dissolve(
         product,
