@@ -77,7 +77,10 @@ def _bridge(signal: Array, free: Mask, start: int, end: int, noise: float) -> Po
     known = np.concatenate([before, after])
     if min(len(before), len(after)) < 4 or len(known) < length / 4:
         return None
-    curves = [Polynomial.fit(known, signal[known], n) for n in range(1, 7 if long_sides else 3)]
+    # Scraps of baseline between other peaks would let a high degree swing about in the gap.
+    degree = 6 if len(known) >= max(60, 0.75 * length) else 3
+    degrees = range(1, (degree if long_sides else 2) + 1)
+    curves = [Polynomial.fit(known, signal[known], n) for n in degrees]
     misfits = [float(np.std(signal[known] - curve(known))) for curve in curves]
     # Noise is not white, so each further term must cut the misfit by more than chance would.
     plainest = int(np.argmin([max(misfit, noise) * 1.35**n for n, misfit in enumerate(misfits)]))
