@@ -64,6 +64,8 @@ def read_spectrum(
                 f"the file holds {label[:40]!r} data; give a UV or IR absorption spectrum", path
             )
     x, y = _valid_points(recording, path)
+    if dropped := len(recording.x) - len(x):
+        notes.append(f"points left out, as invalid or repeated: {dropped}")
     unit = _x_unit(recording, x, given_x, kind, notes, path)
     found, x, y = _working_axis(x, y, unit, path)
     if kind not in (None, found):

@@ -1,6 +1,7 @@
 """Spectra as columns of text or in a workbook: JASCO, Shimadzu, Agilent and plain exports."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -15,6 +16,8 @@ from qspec.readers.text import decode, is_number, keyword
 
 _MAX_COLUMNS = 200
 _INVALID = re.compile(r"#?nan|#?n/?a|-{3,}|\*+|[-+]?inf", re.I)
+_SPOILT = re.compile(rf"|{_INVALID.pattern}|infinity|#.*[!?]|\w+ [\d.,]{{3,}}", re.I)
+_DECIMAL = re.compile(r"[-+]?\d+[.,]\d+$")
 _KEYS = {
     "x": r"x\s?units?|x mode|横軸",
     "y": r"y\s?units?|y mode|縦軸|測光モード",
@@ -26,7 +29,7 @@ _KEYS = {
 
 
 def read(content: bytes, source: PathLike) -> list[Recording]:
-    table = _without_margin(parse_table(content, source))
+    table = _without_empty_columns(parse_table(content, source))
     start, end = _data_span(table)
     above, rows, below = table.rows[:start], table.rows[start:end], table.rows[end:]
     fields = _fields((*above, *below))
@@ -56,15 +59,16 @@ def read(content: bytes, source: PathLike) -> list[Recording]:
     ]
 
 
-def _without_margin(table: Table) -> Table:
-    """The table without the empty columns that a sheet may have to the left of its data."""
-    margins = [next(i for i, cell in enumerate(row.cells) if cell) for row in table.rows]
-    margin = int(np.median(margins)) if margins else 0
-    if not margin:
+def _without_empty_columns(table: Table) -> Table:
+    """The table without the empty columns that a sheet may have before or between its data."""
+    shapes = Counter(tuple(map(bool, row.cells)) for row in table.rows)
+    usual = max(shapes, key=shapes.__getitem__, default=())
+    empty = {column for column, filled in enumerate(usual) if not filled}
+    if not empty:
         return table
     rows = (
-        Row(row.line, row.cells[min(margin, own) :])
-        for row, own in zip(table.rows, margins, strict=True)
+        Row(row.line, tuple(cell for i, cell in enumerate(row.cells) if cell or i not in empty))
+        for row in table.rows
     )
     return Table(table.source, tuple(rows), table.delimiter)
 
@@ -110,6 +114,9 @@ def _check_neighbours(
                 and 0 < (table.number(row, column) - end) / step < 3
             ):
                 raise _interrupted(above[-1] if rows is above else below[0], table.source)
+    for row in (*above[-1:], *below[:1]):  # a point whose abscissa is spoilt
+        if len(row.cells) == 2 and _SPOILT.fullmatch(row.cell(0)) and _DECIMAL.match(row.cell(1)):
+            raise _interrupted(row, table.source)
     if len(below) == 1 and re.fullmatch(r"[-+\d.,eE]+", "".join(below[0].cells)):
         raise _interrupted(below[0], table.source)
 
