@@ -83,14 +83,7 @@ class ExternalStandardAssay(JudgedResult):
 
 
 def load_method(method: PathLike) -> AssayMethod:
-    try:
-        path = locate(method, METHODS, "assay")
-    except InputError:  # whose hint, `qspec list`, does not show the assays
-        known = ", ".join(file.stem for file in METHODS.glob("*.toml"))
-        raise InputError(
-            f"there is no assay named {os.fspath(method)!r}; give {known} or a TOML file"
-        ) from None
-    return read_document(AssayMethod, path)
+    return read_document(AssayMethod, locate(method, METHODS, "assay"))
 
 
 def external_standard(

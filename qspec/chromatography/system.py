@@ -8,18 +8,16 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from qspec.checks import Check
-from qspec.chromatography.assay import METHODS, load_method
+from qspec.chromatography.assay import AssayMethod
 from qspec.chromatography.runs import suitability_runs
 from qspec.chromatography.suitability import Evidence, read_evidence, suitability_checks
-from qspec.dissolution.catalogue import PRODUCTS
 from qspec.dissolution.model import Product
 from qspec.errors import InputError
-from qspec.files import PathLike, shipped
-from qspec.monographs import load_monograph
+from qspec.files import PathLike
+from qspec.monographs import find_monograph, load_monograph
 from qspec.readers.documents import Model, Positive, read_document, read_toml
 from qspec.readers.text import keyword
 from qspec.result import JudgedResult
-from qspec.standards.catalogue import locate
 from qspec.standards.chromatography import Suitability
 
 if TYPE_CHECKING:
@@ -100,12 +98,13 @@ def system_suitability(
 
 
 def _systems(name: PathLike) -> tuple[str, list[_System]]:
-    path = locate(name, (shipped("reference_standards"), PRODUCTS, METHODS), "monograph")
-    if "suitability" in (keys := read_toml(path)):
-        own = load_method(path) if "factor" in keys else read_document(OwnSystem, path)
-        only = _System((), own.suitability, own.wavelength, own.retention_time)
-        return own.english_name or path.stem, [only]
-    monograph = load_monograph(path)
+    path = find_monograph(name)
+    keys = read_toml(path)
+    own = "suitability" in keys and "analyte" not in keys
+    monograph = read_document(OwnSystem, path) if own else load_monograph(path)
+    if isinstance(monograph, OwnSystem | AssayMethod):
+        only = _System((), monograph.suitability, monograph.wavelength, monograph.retention_time)
+        return monograph.english_name or path.stem, [only]
     if isinstance(monograph, Product):
         systems = [
             _System(each.analytes, each.suitability, None, each.retention_min)

@@ -43,7 +43,7 @@ def judge_systems(
         times = {k: v for k, v in retention_times.items() if keyword(k) in _peaks(limits)}
         unplaced -= times.keys()
         runs = {"repeats": files[index], "retention_times": times, "channel": channel}
-        for check in judge_suitability(limits, runs):
+        for check in judge_suitability(limits, runs, nominal_time=system.retention_min):
             if len(product.hplc) > 1:
                 title = f"{check.title} (HPLC of {name})"
                 check = replace(check, id=f"{check.id}-system-{index + 1}", title=title)

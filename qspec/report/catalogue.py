@@ -6,7 +6,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from qspec.checks import Limit
+from qspec.chromatography.assay import AssayMethod
 from qspec.dissolution.model import Product
+from qspec.monographs import Monograph
 from qspec.report.dissolution import formula_text
 from qspec.report.summary import MISSING, Grid, Summary
 from qspec.result import plain
@@ -27,6 +29,7 @@ _LABELS = {
     "equivalent_mg": "1 mL is equivalent to (mg)", "hplc": "HPLC", "mass": "Mass (mg)",
     "is_mass": "Mass of internal standard (mg)", "loss": "Loss (%)", "maxima": "Maxima (nm)",
     "molar_mass": "Molar mass (g/mol)", "portion": "Portion (in mg or µg)",
+    "standard_mass": "Mass of the standard (mg)", "sample_mass": "Mass of the sample (g)",
     "reference_shift": "Reference shift (ppm)", "repeatability": "Repeatability (RSD, %)",
     "repeatability_of": "Repeatability (RSD, %) of", "requirement_ja": "In Japanese",
     "retention_time": "Retention time (min)", "rpm": "Speed (rpm)", "shift": "Shift (ppm)",
@@ -43,42 +46,55 @@ _SPANS = ("range", "window_ppm")
 _NAMES = ("name", "english_name", "japanese_name")
 
 
-def index_json(standards: Sequence[Standard], products: Sequence[Product]) -> dict[str, Any]:
+def index_json(
+    standards: Sequence[Standard], products: Sequence[Product], assays: Mapping[str, AssayMethod]
+) -> dict[str, Any]:
     return {
         "standards": [
             {key: plain(getattr(standard, key)) for key in (*_NAMES, "formula", "required_tests")}
             for standard in standards
         ],
         "products": [{key: getattr(product, key) for key in _NAMES} for product in products],
+        "assays": [
+            {key: getattr(assay, key, name) for key in _NAMES} for name, assay in assays.items()
+        ],
     }
 
 
-def index_summary(standards: Sequence[Standard], products: Sequence[Product]) -> Summary:
+def index_summary(
+    standards: Sequence[Standard], products: Sequence[Product], assays: Mapping[str, AssayMethod]
+) -> Summary:
     standard_rows = [
         (each.name, each.japanese_name or "", str(len(each.tests)), _value(each.content_methods))
         for each in standards
     ]
     product_rows = [(each.name, each.japanese_name or "") for each in products]
+    assay_rows = [(name, each.japanese_name or "") for name, each in assays.items()]
     return Summary(
         f"{len(standards)} reference standards and {len(products)} dissolution products",
         grids=(
             Grid("Standards", ("Name", "Japanese name", "Tests", "Assay"), standard_rows),
             Grid("Products", ("Name", "Japanese name"), product_rows),
+            Grid("Assays by external standard", ("Name", "Japanese name"), assay_rows),
         ),
         notes=("`qspec show NAME` gives a monograph in full.",),
     )
 
 
-def monograph_json(monograph: Standard | Product) -> dict[str, Any]:
+def monograph_json(monograph: Monograph) -> dict[str, Any]:
+    if isinstance(monograph, AssayMethod):
+        return {"kind": "assay", **plain(monograph)}
     if isinstance(monograph, Product):
         return {"kind": "product", **plain(monograph)}
     return {"kind": "standard", **plain(monograph), "required_tests": [*monograph.required_tests]}
 
 
-def monograph_summary(monograph: Standard | Product) -> Summary:
+def monograph_summary(monograph: Monograph) -> Summary:
     if isinstance(monograph, Product):
         return _product_summary(monograph)
     facts, grids = _lines(monograph, ""), list(_subtables(monograph, "", ""))
+    if isinstance(monograph, AssayMethod):
+        return Summary(monograph.english_name, facts, grids)
     notes = list(monograph.notes)
     if monograph.content and monograph.content.limit.max is None:
         notes.append(f"No upper limit is printed, so {monograph.content.applied_limit} % applies.")

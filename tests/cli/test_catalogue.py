@@ -13,6 +13,7 @@ def test_list_gives_both_catalogues(cli):
     listed = cli("list", "--json").json
     assert [entry["name"] for entry in listed["standards"]] == standard_names()
     assert [entry["name"] for entry in listed["products"]] == product_names()
+    assert [entry["name"] for entry in listed["assays"]] == ["maoto-extract"]
     assert {*standard_names(), *product_names()} <= set(cli("list").out.split())
 
 
@@ -31,7 +32,7 @@ def leaves(value):
         yield f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-@pytest.mark.parametrize("name", [*standard_names(), *product_names()])
+@pytest.mark.parametrize("name", [*standard_names(), *product_names(), "maoto-extract"])
 def test_nothing_of_a_monograph_is_left_out(name):
     monograph = load_monograph(name)
     summary = monograph_summary(monograph)

@@ -12,14 +12,14 @@ app = typer.Typer()
 @app.command("list")
 def list_monographs(as_json: Json = False) -> None:
     """List the reference standards and the dissolution products."""
-    from qspec.monographs import all_products, all_standards
+    from qspec.monographs import all_assays, all_products, all_standards
     from qspec.report.catalogue import index_json, index_summary
 
-    standards, products = all_standards(), all_products()
+    catalogues = all_standards(), all_products(), all_assays()
     if as_json:
-        print_json(index_json(standards, products))
+        print_json(index_json(*catalogues))
     else:
-        print_summary(index_summary(standards, products))
+        print_summary(index_summary(*catalogues))
 
 
 @app.command()
