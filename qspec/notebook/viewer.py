@@ -9,14 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_tools import Cursors
 from matplotlib.figure import Figure
+from scipy.ndimage import uniform_filter1d
 
+from qspec.nmr.process import NmrSpectrum
 from qspec.qnmr.assay import Assay
 from qspec.report import assay_plot, nmr
-from qspec.report.figures import GREY, INK, ORANGE, style
+from qspec.report.figures import BLUE, GREY, INK, ORANGE, style
 
 MEAN, OVERLAY = -2, -1  # beside the repeats, which count from 0
-WIDTH_PX = 880
 
+_SIZE_INCHES = (8.3, 3.8)  # fits a laptop's screen beside JupyterLab's file browser
+_SMOOTHING_HZ = 2.0
 _GRIP_PX = 8
 _MAX_LEGEND = 10
 
@@ -53,14 +56,13 @@ class Viewer:
     ) -> None:
         self._on_range, self._on_signal = on_range, on_signal
         with style():
-            figure = _StyledFigure(figsize=(WIDTH_PX / 100, 4.0), dpi=100)
-            self.whole = figure.add_axes((0.02, 0.79, 0.96, 0.2))
-            self.foot = figure.add_axes((0.02, 0.07, 0.58, 0.58))
-            self.signal = figure.add_axes((0.68, 0.37, 0.3, 0.28))
-            self.residual = figure.add_axes((0.68, 0.07, 0.3, 0.16))
+            figure = _StyledFigure(figsize=_SIZE_INCHES, dpi=100)
+            self.whole = figure.add_axes((0.06, 0.8, 0.925, 0.19))
+            self.foot = figure.add_axes((0.06, 0.07, 0.545, 0.58))
+            self.signal = figure.add_axes((0.685, 0.38, 0.3, 0.27))
+            self.residual = figure.add_axes((0.685, 0.07, 0.3, 0.16))
         self.canvas = _canvas(figure)
         self.canvas.header_visible = self.canvas.footer_visible = self.canvas.resizable = False
-        self.canvas.toolbar_position = "right"
         self.canvas.toolbar_visible = True
         self._ranges: list[tuple[float, float]] = []
         self._view: View | None = None
@@ -77,18 +79,17 @@ class Viewer:
         with style():
             for ax in self.canvas.figure.axes:
                 ax.clear()
-            self._draw(assay, view)
+            self._draw_mean(assay, view)
             if automatic:
                 before = (automatic.standard_signal, *automatic.signals)[view.signal].range_ppm
-                self._draw_range(before, self._ranges[view.signal])
-            self.foot.legend(loc="upper left", fontsize="small", handlelength=1.4, borderaxespad=0)
-        self._homes = {ax: (ax.get_xlim(), ax.get_ylim()) for ax in self.canvas.figure.axes}
-        self.canvas.toolbar.update()
-        self.canvas.toolbar.push_current()
-        for ax, (xlim, ylim) in zoomed.items():
-            ax.set(xlim=xlim, ylim=ylim)
-        if self.foot not in zoomed:
-            self.foot.set_title(f"Foot (×{self._gain(assay, view):.0f}): drag to set the range")
+                self._draw_automatic(before, self._ranges[view.signal])
+            self._homes = {ax: (ax.get_xlim(), ax.get_ylim()) for ax in self.canvas.figure.axes}
+            self.canvas.toolbar.update()
+            self.canvas.toolbar.push_current()
+            for ax, (xlim, ylim) in zoomed.items():
+                ax.set(xlim=xlim, ylim=ylim)
+            self._draw_traces(assay, view)
+            self._label(assay, view)
         self.canvas.draw_idle()
 
     def _zoomed(self, view: View) -> dict[Axes, tuple[Any, Any]]:
@@ -97,55 +98,77 @@ class Viewer:
         now = {ax: (ax.get_xlim(), ax.get_ylim()) for ax in self._homes if same or ax is self.whole}
         return {ax: limits for ax, limits in now.items() if limits != self._homes[ax]}
 
-    def _draw(self, assay: Assay, view: View) -> None:
+    def _draw_mean(self, assay: Assay, view: View) -> None:
         assay_plot.draw(assay, self.whole)
         self.whole.set(title="", xlabel="")
-        self.whole.axvspan(*self._ranges[view.signal], color=ORANGE, alpha=0.35, linewidth=0)
+        self.whole.axvspan(*self._ranges[view.signal], fill=False, color=BLUE, linewidth=1.2)
         assay_plot.draw_signal(assay, view.signal, self.signal)
         assay_plot.draw_foot(assay, view.signal, self.foot, legend=False)
-        self.foot.set(title="Foot: drag to set the range")
         self.foot.set_ylim(*(end / view.zoom for end in self.foot.get_ylim()))
+        self.foot.locator_params(axis="x", nbins=10)
         self.residual.set_visible(view.signal > 0)  # the standard is the shape that is fitted
         if view.signal:
             assay_plot.draw_residual(assay, view.signal, self.residual)
-        if view.repeat != MEAN:
-            self._draw_repeats(assay, view)
-        for ax in (self.foot, self.signal):
-            ax.locator_params(axis="x", nbins=10 if ax is self.foot else 4)
 
-    def _draw_repeats(self, assay: Assay, view: View) -> None:
-        """In place of the mean, and like it scaled to the same area of the internal standard."""
-        run, single = assay._run, view.repeat != OVERLAY
-        axes = (self.whole, self.signal, self.foot)
-        for line in (self.whole.lines[0], self.signal.lines[0], *self.foot.lines):
+    def _draw_automatic(self, before: tuple[float, float], now: tuple[float, float]) -> None:
+        """The view stays that of the automatic range, unless the new one needs more room."""
+        if np.allclose(before, now, rtol=0, atol=5e-4):
+            return
+        high, low = self.foot.get_xlim()
+        flank = high - now[1]
+        if abs(sum(before) - sum(now)) < 8 * flank:  # or another line was taken for the standard
+            self.foot.set_xlim(max(high, before[1] + flank), min(low, before[0] - flank))
+        for end, label in zip(before, ("automatic", None), strict=True):
+            self.foot.axvline(end, color=INK, linestyle="--", linewidth=0.7, label=label)
+
+    def _draw_traces(self, assay: Assay, view: View) -> None:
+        """Whole spectra in place of the mean's cuts, so that the toolbar can pan along them."""
+        run, axes = assay._run, (self.whole, self.signal, self.foot)
+        models = [line for line in self.foot.lines[1:] if line.get_linestyle() == "-"]
+        for line in [ax.lines[0] for ax in axes] + models * (view.repeat != MEAN):
             line.remove()
-        for index in [view.repeat] if single else range(assay.replicates):
-            spectrum, readings = run.recordings[index].spectrum, run.recordings[index].readings
-            scale = run.plan.signals[0].area.area / readings[0].area.area
-            label = f"{index + 1}" if not single and assay.replicates <= _MAX_LEGEND else None
-            for ax in axes:
-                alone = GREY if ax is self.foot else INK
-                colour = alone if single else matplotlib.colormaps["tab10"](index % 10)
-                shifts, values = nmr.part(spectrum, *sorted(ax.get_xlim()))
-                ax.plot(shifts, scale * values, color=colour, linewidth=0.6, label=label)
-            if single:
-                shifts = np.linspace(*self.foot.get_xlim(), 400)
-                under = readings[view.signal].area.underneath(shifts * spectrum.frequency_mhz)
-                self.foot.plot(shifts, scale * under, color=ORANGE, label="baseline")
-        if single and view.signal:
-            each, area = assay.signals[view.signal - 1], assay.repeats[view.repeat].areas
-            title = f"{each.shift_ppm:g} ppm, {each.hydrogens} H: {area[view.signal - 1]:.4f}"
-            self.signal.set_title(title)
-        self.residual.set_title(f"{self.residual.get_title()} (mean)", fontsize="medium")
+        if view.repeat == MEAN:
+            self._trace(run.plan.mean.spectrum, 1.0)
+        for index, each in enumerate(run.recordings):
+            # As in the mean, each is scaled to the same area of the internal standard.
+            scale = run.plan.signals[0].area.area / each.readings[0].area.area
+            if view.repeat == OVERLAY:
+                self._trace(each.spectrum, scale, index, assay.replicates <= _MAX_LEGEND)
+            elif view.repeat == index:
+                self._trace(each.spectrum, scale)
+                shifts = models[-1].get_xdata()
+                hz = np.multiply(shifts, each.spectrum.frequency_mhz)
+                under = scale * each.readings[view.signal].area.underneath(hz)
+                self.foot.plot(shifts, under, color=ORANGE, label="baseline")
 
-    def _draw_range(self, before: tuple[float, float], now: tuple[float, float]) -> None:
-        if not np.allclose(before, now, rtol=0, atol=5e-4):
-            for end, label in zip(before, ("automatic range", None), strict=True):
-                self.foot.axvline(end, color=INK, linestyle="--", linewidth=0.7, label=label)
+    def _trace(
+        self, spectrum: NmrSpectrum, scale: float, overlaid: int | None = None, named: bool = False
+    ) -> None:
+        for ax in (self.whole, self.signal, self.foot):
+            values = scale * spectrum.values
+            look: dict[str, Any] = {"color": GREY if ax is self.foot else INK}
+            if overlaid is not None:
+                colour = matplotlib.colormaps["tab10"](overlaid % 10)
+                look = {"color": colour, "label": str(overlaid + 1) if named else None}
+                if ax is self.foot:  # or the last repeat's noise would hide all the others
+                    points = round(_SMOOTHING_HZ / (spectrum.hz[1] - spectrum.hz[0]))
+                    values = uniform_filter1d(values, points | 1)
+            ax.plot(spectrum.ppm, values, linewidth=0.6, zorder=1.5, **look)
 
-    def _gain(self, assay: Assay, view: View) -> float:
+    def _label(self, assay: Assay, view: View) -> None:
         height = nmr.part(assay._run.plan.mean.spectrum, *self._ranges[view.signal])[1].max()
-        return max(height / self.foot.get_ylim()[1], 1)
+        gain = max(height / self._homes[self.foot][1][1], 1)
+        smoothed = f", smoothed over {_SMOOTHING_HZ:g} Hz" * (view.repeat == OVERLAY)
+        self.foot.set_title(f"Foot (×{gain:.0f}{smoothed}): drag to set the range")
+        self.foot.legend(
+            loc="upper left", fontsize="small", handlelength=1.4, borderaxespad=0, labelspacing=0.3
+        )
+        if view.repeat != MEAN:
+            self.residual.set_title(f"{self.residual.get_title()} (mean)", fontsize="medium")
+        if view.repeat >= 0 and view.signal:
+            each, areas = assay.signals[view.signal - 1], assay.repeats[view.repeat].areas
+            area = areas[view.signal - 1]
+            self.signal.set_title(f"{each.shift_ppm:g} ppm, {each.hydrogens} H: {area:.4f}")
 
     def _gripped(self, event: Any) -> float | None:
         """If the pointer is on one end of the range, the other end."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as w
 
 from qspec.errors import InputError
-from qspec.notebook.viewer import MEAN, OVERLAY, WIDTH_PX, View, Viewer
+from qspec.notebook.viewer import MEAN, OVERLAY, View, Viewer
 from qspec.readers.text import tidy, to_number
 from qspec.report import review as html
 
@@ -28,13 +28,12 @@ class Panel:
     def __init__(self, review: Review) -> None:
         self._review, self._busy = review, False
         self.viewer = Viewer(self._dragged, self._clicked)
-        self.headline, self.checks = w.HTML(), w.HTML(layout={"flex": "1 1 440px"})
+        self.headline, self.checks = w.HTML(), w.HTML(layout={"flex": "1 1 400px"})
         self.message, self.text = w.HTML(), w.HTML()
         body = w.HBox([self._settings(), self.checks], layout={"flex_flow": "row wrap"})
         rows = [self.headline, self._views(), self.viewer.canvas, self.message, body]
-        self.box = w.VBox([*rows, self._saving(), self.text], layout={"max_width": "940px"})
+        self.box = w.VBox([*rows, self._saving(), self.text], layout={"max_width": "900px"})
         self.box.add_class("qspec-review")
-        self.viewer.canvas.layout.min_width = f"{WIDTH_PX}px"
         self._shown_reason = self._shown_file = ""
         self.refresh()
 
@@ -82,19 +81,20 @@ class Panel:
 
     def _views(self) -> Any:
         result = self._review.result
-        signals = [(f"{s.shift_ppm:g} ppm, {s.hydrogens} H", s) for s in result.signals]
-        options = [(label, index) for index, (label, _) in enumerate(signals, 1)]
+        labels = (f"{each.shift_ppm:g} ppm, {each.hydrogens} H" for each in result.signals)
+        options = [(label, index) for index, label in enumerate(labels, 1)]
         self.signal = w.Dropdown(
             description="Signal", options=[*options, (result.internal_standard, 0)]
         )
         self.repeat = w.Dropdown(description="Show", options=[("", MEAN)])
         self.zoom = w.FloatLogSlider(1, min=-2.4, max=1.6, step=0.2, description="Zoom")
         self.zoom.readout = self.zoom.continuous_update = False
-        for control, width in ((self.signal, 220), (self.repeat, 310), (self.zoom, 250)):
+        for control, width in ((self.signal, 200), (self.repeat, 300), (self.zoom, 220)):
             control.layout.width, control.style.description_width = f"{width}px", "48px"
             self._watch(control)
         self.back = self._button("◀", partial(self._step, -1), tooltip="Previous repeat")
         self.on = self._button("▶", partial(self._step, 1), tooltip="Next repeat")
+        self.back.layout.flex = self.on.layout.flex = "0 0 40px"
         return w.HBox([self.signal, self.repeat, self.back, self.on, self.zoom])
 
     def _fill_views(self) -> None:
@@ -122,7 +122,7 @@ class Panel:
         rows = [_row("Range (ppm)", self.high, self.low, self.automatic_range)]
         self.sliders, self.boxes = {}, {}
         for name, (label, low, high, step) in _SETTINGS.items():
-            slider = w.FloatSlider(0, min=low, max=high, step=step, layout={"width": "166px"})
+            slider = w.FloatSlider(0, min=low, max=high, step=step, layout={"width": "140px"})
             slider.readout = slider.continuous_update = False
             self.sliders[name] = self._watch(slider, partial(self._slid, name))
             self.boxes[name] = self._box(partial(self._typed, name))
@@ -132,10 +132,10 @@ class Panel:
         rows.append(_row("Standard at (ppm)", self.standard, hint))
         self.reset = self._button("All automatic", lambda: self._review._apply({}))
         self.undo = self._button(
-            "Undo unsaved changes",
+            "Undo unsaved",
             lambda: self._review._apply(self._review._preparation.overrides.changes),
         )
-        return w.VBox([*rows, _row("", self.reset, self.undo)], layout={"flex": "0 0 410px"})
+        return w.VBox([*rows, _row("", self.reset, self.undo)], layout={"flex": "0 0 380px"})
 
     def _values(self) -> dict[str, float]:
         overrides = self._review._overrides
@@ -217,7 +217,7 @@ class Panel:
 
 
 def _row(label: str, *controls: Any) -> Any:
-    return w.HBox([w.Label(label, layout={"flex": "0 0 120px"}), *controls])
+    return w.HBox([w.Label(label, layout={"flex": "0 0 124px"}), *controls])
 
 
 def _number(box: Any) -> float:
