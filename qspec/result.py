@@ -69,8 +69,9 @@ class Result:
 
         return as_text(self._summary())
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        """IPython's console shows this, and a notebook stores it beside the HTML."""
+        return {"text/plain": str(self)}
 
     def _repr_html_(self) -> str:
         from qspec.report.html import fragment
