@@ -136,8 +136,8 @@ class Viewer:
                 self._trace(each.spectrum, scale, index, assay.replicates <= _MAX_LEGEND)
             elif view.repeat == index:
                 self._trace(each.spectrum, scale)
-                shifts = models[-1].get_xdata()
-                hz = np.multiply(shifts, each.spectrum.frequency_mhz)
+                shifts = np.linspace(*np.asarray(models[-1].get_xdata())[[0, -1]], 2000)
+                hz = shifts * each.spectrum.frequency_mhz
                 under = scale * each.readings[view.signal].area.underneath(hz)
                 self.foot.plot(shifts, under, color=ORANGE, label="baseline")
 
@@ -157,9 +157,14 @@ class Viewer:
 
     def _label(self, assay: Assay, view: View) -> None:
         height = nmr.part(assay._run.plan.mean.spectrum, *self._ranges[view.signal])[1].max()
-        gain = max(height / self._homes[self.foot][1][1], 1)
         smoothed = f", smoothed over {_SMOOTHING_HZ:g} Hz" * (view.repeat == OVERLAY)
-        self.foot.set_title(f"Foot (×{gain:.0f}{smoothed}): drag to set the range")
+
+        def retitle(ax: Axes) -> None:
+            gain = max(1.3 * height / np.ptp(ax.get_ylim()), 1)  # the foot reaches 0.3 below zero
+            ax.title.set_text(f"Foot (×{gain:.0f}{smoothed}): drag to set the range")
+
+        retitle(self.foot)
+        self.foot.callbacks.connect("ylim_changed", retitle)
         self.foot.legend(
             loc="upper left", fontsize="small", handlelength=1.4, borderaxespad=0, labelspacing=0.3
         )
