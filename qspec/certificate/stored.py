@@ -88,6 +88,8 @@ def read_record(path: PathLike) -> Stored:
     if not isinstance(values, dict) or not any(key in text for key in _OWN_KEYS):
         raise foreign
     faults = [] if unchanged else ["the checksum does not match the content"]
+    if faults and len(content) > MB:  # listing a million more faults would take gigabytes
+        return Stored(file, digest, None, tuple(faults))
     try:
         record = validate(Record, values)
     except InputError as error:

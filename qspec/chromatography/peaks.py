@@ -93,7 +93,8 @@ def injection_of(
             raise InputError("holds no peak table; export one, or let qspec integrate", source)
         if ranges or baselines:
             raise InputError("a peak table cannot be integrated again; give the trace", source)
-        return Injection(path, channel.name, "table", "", _listed(channel.table), (), trace)
+        listed = _listed(channel.table)
+        return Injection(path, channel.name, "table", "", listed, channel.notes, trace)
     found = detect(trace)
     if len(found.regions) > MAX_PEAKS:
         raise InputError(f"more than the limit of {MAX_PEAKS:,} peaks", source)
@@ -102,6 +103,10 @@ def injection_of(
     peaks = [_named(peak, channel.table or ()) for peak in measure_peaks(clean, regions, found)]
     swells = humps(trace, found, peaks)
     notes = (*channel.notes, *remarks(clean, found, swells))
+    if trace.gaps_min:
+        peaks = [_doubted(peak, trace.gaps_min) for peak in peaks]
+        places = ", ".join(f"{gap:.2f}" for gap in trace.gaps_min[:5])
+        notes += (f"Rows of the file are missing at {places} min; the signal is interpolated.",)
     integration = "manual" if ranges or baselines else "automatic"
     return Injection(
         path, channel.name, integration, trace.unit, tuple(peaks), notes, trace, swells
@@ -120,6 +125,12 @@ def _listed(table: Sequence[ListedPeak]) -> tuple[Peak, ...]:
             for a, b in pairwise(peaks)
         ),
     )
+
+
+def _doubted(peak: Peak, gaps_min: Sequence[float]) -> Peak:
+    if any((peak.start or 0) < gap < (peak.end or 0) for gap in gaps_min):
+        return replace(peak, warning="rows of the file are missing in it; export it again")
+    return peak
 
 
 def _named(peak: Peak, table: Sequence[ListedPeak]) -> Peak:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qspec.errors import InputError
 from qspec.files import PathLike
+from qspec.readers.blanks import blank_stretches
 from qspec.readers.text import decode
 from qspec.readers.trace import (
     MAX_PEAKS,
@@ -32,6 +33,7 @@ def parse_aia(content: bytes, source: PathLike) -> list[Channel]:
     if "ordinate_values" in values:
         time, notes = _times(values, scale, source)
         trace = make_trace(time, values["ordinate_values"], texts["detector_unit"], source)
+        notes += _signs_of_damage(values, time)
     table = _peaks(values, names, scale or _PER_SECOND, trace, source)
     if trace is None and table is None:
         raise InputError("holds no chromatogram; export it as AIA chromatography, not MS", source)
@@ -49,6 +51,8 @@ def _contents(
             file = netcdf_file(io.BytesIO(content), mmap=False)
             arrays = {name: variable.data for name, variable in file.variables.items()}
             values = {k: v.astype(float).ravel() for k, v in arrays.items() if v.dtype.kind != "S"}
+        if (file.dimensions.get("point_number") or 0) > 1 and "ordinate_values" not in values:
+            raise ValueError("the trace has lost its name")
         keys = ("retention_unit", "detector_unit", "detector_name")
         texts = {key: _text(getattr(file, key, b"")) for key in keys}
         names = [_text(row.tobytes()) for row in arrays.get("peak_name", ())[: MAX_PEAKS + 1]]
@@ -91,6 +95,24 @@ def _times(
     return (delay + interval * np.arange(count)) * (scale or _PER_SECOND), notes
 
 
+def _signs_of_damage(values: dict[str, Array], time: Array) -> tuple[str, ...]:
+    """netCDF has no checksum. Sound files may show these signs too, so they are not refused."""
+    notes = [
+        f"The signal is exactly zero from {time[start]:g} to {time[end - 1]:g} min"
+        for start, end in blank_stretches(values["ordinate_values"])[:1]
+    ]
+    if 0 in values.get("peak_area", ()):
+        notes.append("The peak table lists an area of zero")
+    stated = float(values.get("actual_run_time_length", [0])[0])
+    # Software differs on the unit, and on whether the delay counts.
+    ends = (float(time[-1]), float(time[-1] - time[0]))
+    if stated > 0 and not any(
+        0.95 < end * unit / stated < 1.05 for end in ends for unit in (1, 60)
+    ):
+        notes.append(f"The trace ends at {time[-1]:g} min, which is not the stated run time")
+    return tuple(f"{note}; the file may be damaged." for note in notes)
+
+
 def _fits_minutes(
     values: dict[str, Array], scale: float | None, interval: float, span: float
 ) -> bool:
@@ -105,7 +127,8 @@ def _peaks(
     times, areas = values.get("peak_retention_time"), values.get("peak_area")
     if times is None or areas is None:
         return None
-    if len(times) != len(areas) or len(times) > MAX_PEAKS or not np.isfinite([times, areas]).all():
+    sound = len(times) == len(areas) <= MAX_PEAKS and (np.abs([times, areas]) < 1e30).all()
+    if not sound:
         raise InputError("its peak table is damaged or too long; export it again", source)
     if trace is not None:
         scale = _unit_that_fits(times, scale, trace)

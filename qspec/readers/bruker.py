@@ -22,13 +22,13 @@ from qspec.readers.fid import (
     nucleus_name,
 )
 from qspec.readers.parameters import Parameters, celsius
-from qspec.readers.text import decode
+from qspec.readers.text import decode, require_no_blanks
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MAX_PARAMETER_BYTES = 1 * MB
 PULSE_ANGLES_DEG = {"zg": 90.0, "zgig": 90.0, "zg30": 30.0, "zgig30": 30.0}
 
-_MAX_PADDING_BYTES = 4096
+_MAX_PADDING_BYTES, _SMALLEST_BLOCK_BYTES = 4096, 512
 _UNDECOUPLED = re.compile(r"zg(0|30|gd|gd30|pr)?")
 _DECOUPLED = re.compile(r"zg0?(ig|dc|pg)")
 _UNSUPPRESSED = re.compile(r"zg0?(ig|dc|pg|gd)?(30)?")
@@ -67,6 +67,8 @@ def read_bruker(folder: Entry) -> Fid:
     points = checked_points(acqus.required("TD") // 2, acqus.source)
     frequency_mhz = reference_frequency(acqus, _read_parameters(procs_file) if procs_file else None)
     acquisition = describe(acqus, points, acqus.positive("SW_h"), frequency_mhz)
+    if sweep_ppm := acqus.number("SW"):
+        acqus.require_agreement("SW_h", sweep_ppm * acqus.positive("SFO1"), "SW")
     files = tuple(dict.fromkeys(e.file for e in (fid_file, acqus_file, procs_file) if e))
     data = _read_data(fid_file, acqus, points)
     simulated = SIMULATED_MARK in (acqus.text("ORIGIN") or "")
@@ -140,7 +142,9 @@ def record_values(label: str, text: str) -> dict[str, str]:
 
 
 def _read_parameters(file: Entry) -> Parameters:
-    text = re.sub(r"\$\$.*", "", decode(file.read(MAX_PARAMETER_BYTES)))
+    text = decode(file.read(MAX_PARAMETER_BYTES))
+    require_no_blanks(text.rpartition("##END")[0], file.path)
+    text = re.sub(r"\$\$.*", "", text)
     values: dict[str, str] = {}
     for record in re.split(r"^[ \t]*##\$?", text, flags=re.MULTILINE)[1:]:
         label, _, value = record.partition("=")
@@ -163,8 +167,11 @@ def _read_data(file: Entry, acqus: Parameters, points: int) -> NDArray[np.comple
     dtype = np.dtype(order + kind)
     content = file.read()
     needed = 2 * points * dtype.itemsize
-    if not needed <= len(content) < needed + _MAX_PADDING_BYTES:
-        cause = "is cut short" if len(content) < needed else "does not belong to its `acqus`"
+    spare = len(content) - needed
+    # Padding fills a block. Any other length means bytes lost or added, as by a text-mode transfer.
+    padded = 0 < spare < _MAX_PADDING_BYTES and len(content) % _SMALLEST_BLOCK_BYTES == 0
+    if not padded and len(content) not in (needed, acqus.required("TD") * dtype.itemsize):
+        cause = "is cut short" if spare < 0 else "is damaged or does not belong to its `acqus`"
         raise InputError(
             f"the FID {cause}: it has {len(content)} bytes where the point count "
             f"(TD {2 * points}) needs {needed}; copy the whole experiment folder again",

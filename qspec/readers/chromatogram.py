@@ -11,10 +11,10 @@ from qspec.readers.aia import SIGNATURES, parse_aia
 from qspec.readers.chromeleon import is_chromeleon, parse_chromeleon
 from qspec.readers.labsolutions import is_labsolutions, parse_labsolutions
 from qspec.readers.peak_table import is_peak_table, parse_peak_table
-from qspec.readers.table import OLE_SIGNATURE, parse_table, split_text
+from qspec.readers.table import OLE_SIGNATURE, parse_table, require_whole_last_row, split_text
 from qspec.readers.text import decode, is_number, keyword, to_number
 from qspec.readers.trace import Channel, Matrix, Trace
-from qspec.readers.trace_columns import parse_columns
+from qspec.readers.trace_columns import data_rows, parse_columns
 from qspec.readers.waters import is_waters, parse_waters
 
 
@@ -27,6 +27,7 @@ def read_channels(path: PathLike) -> list[Channel]:
         raise InputError(
             "this is a data system's own file or an old workbook; export AIA, text or xlsx", path
         )
+    text = "\n"
     if content.startswith(b"PK\x03\x04"):
         table = parse_table(content, path)
     else:
@@ -38,7 +39,10 @@ def read_channels(path: PathLike) -> list[Channel]:
         table = split_text(text, path)
     if is_peak_table(table):
         return parse_peak_table(table)
-    return parse_waters(table) if is_waters(table) else parse_columns(table)
+    channels = parse_waters(table) if is_waters(table) else parse_columns(table)
+    if not text.endswith("\n") and is_number(table.rows[-1].cells[0]):
+        require_whole_last_row(text, data_rows(table)[1], path)
+    return channels
 
 
 def select_channel(
@@ -94,11 +98,13 @@ def read_matrix(path: PathLike) -> Matrix:
 def trace_at(matrix: Matrix, wavelength_nm: float | None, source: PathLike) -> Trace:
     """The chromatogram at the nearest recorded wavelength, or the mean of all of them."""
     if wavelength_nm is None:
-        return Trace(matrix.time_min, matrix.absorbance.mean(axis=1), matrix.unit)
+        return Trace(matrix.time_min, matrix.absorbance.mean(axis=1), matrix.unit, matrix.gaps_min)
     distance = np.abs(matrix.wavelength_nm - wavelength_nm)
     if not distance.min() <= 2.5:
         low, high = matrix.wavelength_nm[[0, -1]]
         raise InputError(
             f"has no trace at {wavelength_nm:g} nm; it covers {low:g} to {high:g} nm", source
         )
-    return Trace(matrix.time_min, matrix.absorbance[:, distance.argmin()], matrix.unit)
+    return Trace(
+        matrix.time_min, matrix.absorbance[:, distance.argmin()], matrix.unit, matrix.gaps_min
+    )

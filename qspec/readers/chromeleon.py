@@ -4,7 +4,7 @@ import re
 
 from qspec.errors import InputError
 from qspec.files import PathLike
-from qspec.readers.table import Table, split_text
+from qspec.readers.table import Table, require_whole_last_row, split_text
 from qspec.readers.trace import Channel, make_trace, numbers, require_count
 from qspec.readers.trace_columns import minutes_per_unit, parse_columns, split_unit
 
@@ -27,6 +27,7 @@ def parse_chromeleon(text: str, source: PathLike) -> list[Channel]:
     (time, _, value), rows = table.rows[0].cells, table.rows[1:]
     declared = re.sub(r"\D", "", _field(head, "Data Points"))
     require_count(len(rows), float(declared[:12]) if declared else None, "points", source)
+    require_whole_last_row(text, rows, source)
     if wide := next((row for row in rows if len(row.cells) > 3), None):
         raise InputError(f"row {wide.line} has too many cells; export it with tabs", source)
     values = numbers(table, rows, (0, 2))

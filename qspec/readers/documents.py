@@ -11,7 +11,7 @@ import pydantic
 
 from qspec.errors import InputError
 from qspec.files import MB, PathLike
-from qspec.readers.text import keyword, read_text, tidy
+from qspec.readers.text import keyword, read_text, require_no_blanks, tidy
 
 MAX_DOCUMENT_BYTES = 1 * MB
 
@@ -54,6 +54,7 @@ M = TypeVar("M", bound=pydantic.BaseModel)
 _STRINGS_AND_COMMENTS = re.compile(
     r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#[^\n]*)'''
 )
+_DEEP_KEY = re.compile(r"(?:\.[^.,=\n]*+){32}")
 _WIDE = re.compile(r"[^\x00-\x7f⁰¹²³⁴-⁹]")
 
 
@@ -63,6 +64,9 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     # Outside strings, full-width digits and spaces can only be slips of the input method.
     pieces[::2] = [_WIDE.sub(lambda c: tidy(c[0]) or " ", p) for p in pieces[::2]]
     text = "".join(pieces)
+    require_no_blanks(text, path)
+    if _DEEP_KEY.search("".join(pieces[::2])):  # tomllib's time grows with the depth squared
+        raise InputError("not valid TOML: a key has far too many dots", path)
     try:
         return tomllib.loads(text, parse_float=_decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qspec.errors import InputError
+from qspec.readers.blanks import blank_stretches
 
 MIN_POINTS, MAX_POINTS = 128, 2**21  # complex
 MAX_MISSING_POINTS = 64
 SIMULATED_MARK = "SIMULATED by qspec, not measured"
 DAMAGED = "the file is damaged, so copy it from the spectrometer again"
 
+_EDGE_POINTS = 256  # that a console may leave empty at either end
 _NAMED_NUCLEI = {"proton": "1H", "deuterium": "2H", "tritium": "3H"}
 _ELEMENTS = {
     "hydrogen": "H",
@@ -79,6 +81,14 @@ def not_one_dimensional(source: Path) -> InputError:
     return InputError("this is a 2D or arrayed experiment; give a one-dimensional FID", source)
 
 
+def require_length(content: bytes, needed: int, source: Path, *, exactly: bool = False) -> None:
+    if len(content) < needed or (exactly and len(content) > needed):
+        cause = "cut short" if len(content) < needed else "damaged"
+        raise InputError(
+            f"the file is {cause}: it has {len(content)} of {needed} bytes; copy it again", source
+        )
+
+
 def checked_points(points: float, source: Path) -> int:
     """A stated number of complex points, refused before any memory is spent on it."""
     if not MIN_POINTS <= points <= MAX_POINTS or points != int(points):
@@ -106,7 +116,23 @@ def checked(fid: Fid) -> Fid:
             raise InputError(f"a {what} is absurd; {DAMAGED}", fid.path)
     if not np.abs(fid.data.view(np.float64)).max() < 1e100:
         raise InputError(f"the FID holds values that are not numbers; {DAMAGED}", fid.path)
+    if blank := _blank_stretch(fid):
+        raise InputError(
+            f"points {blank[0] + 1} to {blank[1]} of the FID are blank (all zero); {DAMAGED}, "
+            "without zero filling",
+            fid.path,
+        )
     return fid
+
+
+def _blank_stretch(fid: Fid) -> tuple[int, int] | None:
+    """Zeros beyond those of a digital filter. A file may store each channel on its own."""
+    data = fid.data
+    first = int(np.argmax(data != 0))
+    if first > max(fid.acquisition.group_delay_points, 0) + _EDGE_POINTS:
+        return 0, first
+    stretches = blank_stretches(data.real) + blank_stretches(data.imag)
+    return next((each for each in stretches if each[0] < len(data) - _EDGE_POINTS), None)
 
 
 def complex_points(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[np.complex128]:

@@ -23,6 +23,7 @@ from qspec.readers.fid import (
     complex_points,
     not_one_dimensional,
     nucleus_name,
+    require_length,
 )
 from qspec.readers.parameters import Parameters, celsius
 from qspec.readers.text import decode
@@ -62,7 +63,7 @@ def filter_delay(orders: str, factors: str) -> float:
 
 def read_jeol(file: Entry) -> Fid:
     content, path = file.read(), file.path
-    _require_length(content, HEADER_BYTES, path)
+    require_length(content, HEADER_BYTES, path)
     if content[DIMENSIONS] > 1:
         raise not_one_dimensional(path)
     if is_spectrum(content):
@@ -71,17 +72,10 @@ def read_jeol(file: Entry) -> Fid:
         raise InputError(f"the header does not describe a complex FID; {DAMAGED}", path)
     order = "<" if content[ENDIAN] else ">"
     data = _read_data(content, order, path)
-    _require_length(content, struct.unpack_from(">Q", content, TOTAL_SIZE)[0], path)
+    require_length(content, struct.unpack_from(">Q", content, TOTAL_SIZE)[0], path)
     acquisition = _describe(*_read_parameters(content, order, path), len(data))
     simulated = SIMULATED_MARK.encode() in content[:HEADER_BYTES]
     return checked(Fid(path, "jeol", acquisition, data, (file.file,), simulated))
-
-
-def _require_length(content: bytes, needed: int, path: Path) -> None:
-    if len(content) < needed:
-        raise InputError(
-            f"the file is cut short: it has {len(content)} of {needed} bytes; copy it again", path
-        )
 
 
 def _header(content: bytes, place: int) -> int:
@@ -98,7 +92,7 @@ def _read_data(content: bytes, order: str, path: Path) -> NDArray[np.complex128]
     size = 2 * stored * dtype.itemsize
     if last >= stored or start < HEADER_BYTES or kind > 1 or stated_bytes not in (0, size):
         raise InputError(f"the header's point count does not fit its data; {DAMAGED}", path)
-    _require_length(content, start + size, path)
+    require_length(content, start + size, path)
     real, imaginary = np.frombuffer(content, dtype, 2 * stored, start).reshape(2, stored)
     return complex_points(real[first : last + 1], imaginary[first : last + 1]).conj()
 
@@ -106,12 +100,12 @@ def _read_data(content: bytes, order: str, path: Path) -> NDArray[np.complex128]
 def _read_parameters(content: bytes, order: str, path: Path) -> tuple[Parameters, dict[str, int]]:
     """The values in SI units, and the unit of each, by lower-case name."""
     start = _header(content, PARAMETERS_START) + 16
-    _require_length(content, start, path)
+    require_length(content, start, path)
     size, low, high, _ = struct.unpack_from(order + "4I", content, start - 16)
     if size != 64 or not 0 <= high - low < 20_000:
         raise InputError(f"the table of parameters cannot be read; {DAMAGED}", path)
     end = start + size * (high - low + 1)
-    _require_length(content, end, path)
+    require_length(content, end, path)
     values: dict[str, str | float] = {}
     units = {}
     for power, prefix, unit, raw, kind, label in struct.iter_unpack(

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.peak_table import parse_peak_table
 from qspec.readers.table import Row, Table, split_text
-from qspec.readers.text import is_number, keyword, tidy
+from qspec.readers.text import is_number, keyword, require_no_blanks, tidy
 from qspec.readers.trace import (
     Channel,
     ListedPeak,
@@ -21,6 +22,9 @@ from qspec.readers.trace import (
 )
 from qspec.readers.trace_columns import data_rows, full_width
 
+MAX_SECTIONS = 1000
+
+_POINTS = re.compile(r'^"?(?:# of Points|ポイント数)"?[\t;,]"?(\d{1,12})', re.M)
 _SECTION = re.compile(r'^[ "]*\[([^\]\n]{1,100})\][\t;," ]*$', re.M)
 _TRACE = re.compile(r"(?:LC |GC |PDA Multi )?(?:Chromatogram|\w*クロマトグラム) ?\((.*)\)", re.I)
 _TABLE = re.compile(r"(?:Peak Table|ピークテーブル) ?\((.*)\)", re.I)
@@ -28,7 +32,7 @@ _MATRIX = re.compile(r"PDA 3D", re.I)
 
 
 def is_labsolutions(text: str) -> bool:
-    titles = [tidy(title) for title in _SECTION.findall(text)]
+    titles = [tidy(found[1]) for found in islice(_SECTION.finditer(text), MAX_SECTIONS)]
     return "Header" in titles or any(p.match(t) for t in titles for p in (_TRACE, _TABLE, _MATRIX))
 
 
@@ -59,7 +63,14 @@ def parse_labsolutions(text: str, source: PathLike) -> list[Channel]:
 
 
 def _sections(text: str, source: PathLike) -> Iterator[tuple[str, Table]]:
-    pieces, line = _SECTION.split(text), 1
+    require_no_blanks(text, source)
+    pieces, line = _SECTION.split(text, MAX_SECTIONS + 1), 1
+    if len(pieces) // 2 > MAX_SECTIONS:
+        raise InputError(f"more than the limit of {MAX_SECTIONS:,} sections", source)
+    # A cut in a section that is not read, such as the pump's pressure, loses the channels after it.
+    if points := _POINTS.search(pieces[-1]):
+        found = len(re.findall(r'^[ "]*-?\d', pieces[-1], re.M))
+        require_count(min(found, int(points[1])), int(points[1]), "points", source)
     for before, title, body in zip(pieces[::2], pieces[1::2], pieces[2::2], strict=False):
         line += before.count("\n")
         if any(pattern.match(tidy(title)) for pattern in (_TRACE, _TABLE, _MATRIX)):

@@ -57,6 +57,11 @@ class Parameters:
             raise self.malformed(name, "above zero")
         return number
 
+    def require_agreement(self, name: str, implied: float, other: str) -> None:
+        """Where a file states one fact twice, a damaged digit shows."""
+        if not math.isclose(self.required(name), implied, rel_tol=0.01):
+            raise self.malformed(name, f"{implied:.6g} to agree with {other}")
+
     def moment(self, name: str, epoch: datetime) -> datetime | None:
         """A time stamp in seconds from `epoch`. Consoles write 0 for none."""
         seconds = self.number(name)

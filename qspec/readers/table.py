@@ -1,8 +1,9 @@
 """Delimited text and workbooks as rows of tidy cells, whatever saved them."""
 
 import csv
+import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from qspec.readers.text import (
     DecimalMark,
     decimal_mark,
     decode,
+    is_ambiguous,
     is_number,
     keyword,
     tidy,
@@ -21,6 +23,8 @@ from qspec.readers.text import (
 from qspec.readers.workbook import read_sheets
 
 MAX_ROWS = 1_000_000
+MAX_CELLS = 10_000_000
+MAX_LINE_CHARACTERS = 1_000_000
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
@@ -42,7 +46,9 @@ class Table:
     source: PathLike
     rows: tuple[Row, ...]
     delimiter: str | None
-    _marks: dict[int, set[DecimalMark]] = field(default_factory=dict, repr=False, compare=False)
+    _marks: dict[int | None, set[DecimalMark]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
 
     def number(self, row: Row, column: int, name: str = "", *, percent: bool = False) -> float:
         """A cell as a number; an error names the row and the column.
@@ -51,7 +57,7 @@ class Table:
         """
         text = _without_percent(row.cell(column)) if percent else row.cell(column)
         try:
-            return to_number(text, self._mark(column, text))
+            return to_number(text, self._mark(column, text) if is_ambiguous(text) else ".")
         except ValueError as error:
             place = f"row {row.line}, {name or f'column {column + 1}'}"
             raise InputError(f"{place}: {error}", self.source) from None
@@ -78,17 +84,17 @@ class Table:
 
     def _mark(self, column: int, text: str) -> DecimalMark | None:
         """The decimal mark that the cell's column shows or, failing that, the whole table."""
-        if not self._marks:
-            self._marks[-1] = set()
-            for row in self.rows:
-                for index, cell in enumerate(row.cells):
-                    if mark := decimal_mark(_without_percent(cell)):
-                        self._marks.setdefault(index, set()).add(mark)
-                        self._marks[-1].add(mark)
-        marks = self._marks.get(column) or self._marks[-1]
+        marks = self._marks_in(column) or self._marks_in(None)
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
         return "." if "," not in text else "," if self.delimiter == ";" else None
+
+    def _marks_in(self, column: int | None) -> set[DecimalMark]:
+        if column not in self._marks:
+            part = slice(None) if column is None else slice(column, column + 1)
+            cells = {cell for row in self.rows for cell in row.cells[part]}
+            self._marks[column] = {m for c in cells if (m := decimal_mark(_without_percent(c)))}
+        return self._marks[column]
 
 
 def _without_percent(text: str) -> str:
@@ -113,11 +119,17 @@ def parse_table(content: bytes, source: PathLike) -> Table:
 def split_text(text: str, source: PathLike, first_line: int = 1) -> Table:
     """Split at tabs, semicolons, commas, bars or spaces, whichever the text itself uses."""
     if "\0" in text:
-        raise InputError("this is not a text file; export the data as CSV", source)
+        raise InputError(
+            "this is not a text file, or a damaged one; export the data as CSV", source
+        )
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows", source)
+    if max(map(len, text.split("\n"))) > MAX_LINE_CHARACTERS:
+        raise InputError(f"a line is above the limit of {MAX_LINE_CHARACTERS:,} characters", source)
     delimiter = _delimiter(text.replace("，", ",").replace("；", ";").split("\n"))
     lines = _narrow_delimiters(text, delimiter)
+    if sum(len(line.split(delimiter.strip(" ") or None)) for line in lines if line) > MAX_CELLS:
+        raise InputError(f"more than the limit of {MAX_CELLS:,} cells; export fewer", source)
     if delimiter == " ":
         return Table(source, _rows(enumerate(map(str.split, lines), first_line)), delimiter)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
@@ -135,6 +147,25 @@ def split_text(text: str, source: PathLike, first_line: int = 1) -> Table:
     return Table(source, rows, delimiter)
 
 
+def require_whole_last_row(text: str, rows: Sequence[Row], source: PathLike) -> None:
+    """Plain columns give no count, but a cut shows as an open line shorter than any other."""
+
+    def size(row: Row) -> tuple[int, int]:
+        return len(row.cells), len(re.sub(r"^[-+]?\d*", "", row.cells[-1]))
+
+    if len(rows) < 2 or text[-1:].isspace():
+        return
+    last = size(rows[-1])
+    if text.endswith((",", ";")) and last >= size(rows[-2]):
+        return
+    if all(last < size(row) for row in rows[:-1]):
+        raise InputError(
+            f"row {rows[-1].line} stops in the middle of a number; "
+            "the file is cut short, so copy or export it again",
+            source,
+        )
+
+
 def _narrow_delimiters(text: str, delimiter: str) -> list[str]:
     """The lines. A full-width delimiter counts only in a line that is short of ordinary ones."""
     lines = text.split("\n")
@@ -148,7 +179,7 @@ def _narrow_delimiters(text: str, delimiter: str) -> list[str]:
 
 
 def _is_spaced(line: str) -> bool:
-    words = tidy(line).split()
+    words = tidy(line).split()[:100]
     return len(words) > 1 and all(is_number(word) and word[-1] != "," for word in words)
 
 
@@ -166,7 +197,7 @@ def _delimiter(lines: list[str]) -> str:
 def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
     rows = []
     for line, raw in numbered:
-        cells = [tidy(cell) for cell in raw]
+        cells = [cell.strip() if cell.isascii() else tidy(cell) for cell in raw]
         width = len(cells)
         while cells and not cells[-1]:
             cells.pop()

@@ -5,10 +5,12 @@ import re
 import unicodedata
 from typing import Literal
 
+from qspec.errors import InputError
 from qspec.files import MAX_FILE_BYTES, PathLike, read_bytes
 
 DecimalMark = Literal[".", ","]
 
+_MAX_PADDING = 512
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,7 +26,19 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 def decode(content: bytes) -> str:
     """Decode UTF-8, UTF-16, UTF-32, cp932 or cp1252, with every kind of line end as LF."""
     text = content.decode(_encoding(content), errors="replace")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    bare = text.rstrip("\x1a\0")
+    # Padding follows a whole line. A copy that was interrupted has zeros from anywhere on.
+    padding = _MAX_PADDING if bare.endswith("\n") or text[len(bare) :].startswith("\x1a") else 3
+    return bare if text.count("\0", len(bare)) <= padding else text
+
+
+def require_no_blanks(text: str, source: PathLike) -> None:
+    """Refuse text of which a stretch reads as zero bytes, as after a failed copy or disk."""
+    if "\0" * 4 in text:
+        raise InputError(
+            "a part of the file is blank (zero bytes); copy or export it again", source
+        )
 
 
 def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
@@ -72,9 +86,14 @@ def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
+def is_ambiguous(text: str) -> bool:
+    """Whether a number's one mark, as in "1,234", could be decimal or stand between thousands."""
+    return bool(_EITHER_WAY.fullmatch(text))
+
+
 def decimal_mark(text: str) -> DecimalMark | None:
     """The decimal mark that a number proves to be in use. "1,234" and "12" prove none."""
-    if _EITHER_WAY.fullmatch(text):
+    if is_ambiguous(text):
         return None
     if grouped := _GROUPED.fullmatch(text):
         marks = grouped[2] or {",": ".", ".": ","}.get(grouped[1], "")
@@ -90,7 +109,7 @@ def to_number(text: str, mark: DecimalMark | None = ".") -> float:
     """
     if not is_number(text):
         raise ValueError(f"{text[:40]!r} is not a number" if text else "the number is missing")
-    if not _EITHER_WAY.fullmatch(text):
+    if not is_ambiguous(text):
         mark = decimal_mark(text) or "."
     elif mark is None:
         raise ValueError(

@@ -18,6 +18,8 @@ MAX_POINTS = 1_000_000
 MAX_PEAKS = 2000
 MAX_RUN_MIN = 600
 
+_BATCH_CELLS = 100_000
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -26,6 +28,7 @@ class Trace:
     time_min: Array = field(repr=False)
     signal: Array = field(repr=False)
     unit: str = ""
+    gaps_min: tuple[float, ...] = ()  # where rows were missing, and the signal is interpolated
 
     @property
     def step_min(self) -> float:
@@ -40,6 +43,7 @@ class Matrix:
     wavelength_nm: Array = field(repr=False)
     absorbance: Array = field(repr=False)
     unit: str = ""
+    gaps_min: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def make_trace(
     time_min: Array, signal: Array, unit: str, source: PathLike, *, varying_step: bool = False
 ) -> Trace:
     time, values = _on_even_times(time_min, signal[:, None], source, varying_step)
-    return Trace(time, values[:, 0], unit)
+    return Trace(time, values[:, 0], unit, () if varying_step else _gaps(time_min, time))
 
 
 def make_matrix(
@@ -90,15 +94,22 @@ def make_matrix(
             source,
         )
     time, values = _on_even_times(time_min, absorbance[:, order], source, varying_step=False)
-    return Matrix(time, wavelengths, values, unit)
+    return Matrix(time, wavelengths, values, unit, _gaps(time_min, time))
 
 
 def numbers(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Array:
     """These columns of these rows, as an array with one row each."""
+    commas = any(decimal_mark(cell) for row in rows[:50] for cell in row.cells) and not any(
+        "." in row.cell(column) for row in rows for column in columns
+    )
+    size = _BATCH_CELLS // (len(columns) + 1) + 1
+    batches = (rows[start : start + size] for start in range(0, len(rows) or 1, size))
+    return np.concatenate([_batch(table, batch, columns, commas) for batch in batches])
+
+
+def _batch(table: Table, rows: Sequence[Row], columns: Sequence[int], commas: bool) -> Array:
     text = " ".join(row.cell(column) for row in rows for column in columns)
-    if "." not in text and any(decimal_mark(cell) for row in rows[:50] for cell in row.cells):
-        text = text.replace(",", ".")
-    cells = text.split()
+    cells = (text.replace(",", ".") if commas else text).split()
     try:  # The quick way, for the millions of cells of a matrix; the slow way finds the cause.
         values = np.array(cells, dtype=float).reshape(len(rows), len(columns))
         if "_" not in text and text.count(" ") < len(cells) and np.all(np.abs(values) < 1e100):
@@ -143,6 +154,11 @@ def _on_even_times(
             "if the times are seconds, head their column 'Time (s)'",
             source,
         )
+    if (repeats := steps == 0).any() and repeats.mean() < 0.01:
+        # Too few to come from rounded times: whole rows that stand twice are taken once.
+        kept = np.r_[True, ~repeats | np.diff(values, axis=0).any(axis=1)]
+        time, values = time[kept], values[kept]
+        steps = np.diff(time)
     index = np.arange(len(time))
     step, first = np.polyfit(index, time, 1)
     # Exports round their times, sometimes to less than one step.
@@ -150,6 +166,16 @@ def _on_even_times(
     if np.abs(time - first - step * index).max() <= rounding:
         return (first if time[0] else 0.0) + step * index, values
     return _resampled(time, values, source, varying_step)
+
+
+def _gaps(recorded: Array, even: Array) -> tuple[float, ...]:
+    """The middle of each step that is a multiple of those around it; a change of rate is none."""
+    steps = np.abs(np.diff(recorded))
+    around = np.pad(steps, 1, mode="reflect")
+    wide = steps > 1.75 * np.maximum(np.maximum(around[:-2], around[2:]), np.median(steps))
+    if len(even) <= len(recorded) or wide.mean() > 0.05:  # the times were only rounded
+        return ()
+    return tuple(((recorded[:-1] + recorded[1:])[wide] / 2).tolist())
 
 
 def _resampled(

@@ -21,6 +21,7 @@ from qspec.readers.fid import (
     complex_points,
     not_one_dimensional,
     nucleus_name,
+    require_length,
 )
 from qspec.readers.parameters import Parameters
 from qspec.readers.text import decode
@@ -75,11 +76,7 @@ def _read_data(file: Entry, points: int) -> NDArray[np.complex128]:
     if stored != 2 * points or width not in ((4,) if status & _FLOAT else (2, 4)) or headers != 1:
         raise InputError(f"the header does not fit the point count (np); {DAMAGED}", file.path)
     start = _FILE_HEADER.size + _BLOCK_HEADER_BYTES
-    if len(content) < (needed := start + stored * width):
-        raise InputError(
-            f"the FID is cut short: it has {len(content)} of {needed} bytes; copy it again",
-            file.path,
-        )
+    require_length(content, start + stored * width, file.path, exactly=True)
     values = np.frombuffer(content, f">{'f' if status & _FLOAT else 'i'}{width}", stored, start)
     data = complex_points(values[0::2], values[1::2]).conj()
     data.real[0] /= 2  # sampling starts at time zero, which the Fourier sum counts half
@@ -89,6 +86,8 @@ def _read_data(file: Entry, points: int) -> NDArray[np.complex128]:
 
 def _describe(p: Parameters, unused: set[str], points: int) -> Acquisition:
     sweep_hz = p.positive("sw")
+    if time_s := p.number("at"):
+        p.require_agreement("sw", points / time_s, "np and at")
     centre_hz = sweep_hz / 2 - p.required("rfl") + p.required("rfp")
     # Older software keeps no `reffrq`, the frequency of 0 ppm.
     frequency_mhz = p.number("reffrq") or p.positive("sfrq") - centre_hz / 1e6

@@ -13,8 +13,10 @@ from qspec.errors import InputError
 from qspec.files import MB, PathLike
 
 MAX_WORKBOOK_BYTES = 128 * MB  # unpacked
-MAX_WORKBOOK_CELLS = 5_000_000
+MAX_WORKBOOK_CELLS = 2_000_000
 MAX_SHEET_ROWS = 2_000_000  # above Excel's own limit; a damaged file may claim any row number
+
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/>")
 
 
 def read_sheets(content: bytes, source: PathLike) -> dict[str, list[list[str]]]:
@@ -25,6 +27,10 @@ def read_sheets(content: bytes, source: PathLike) -> dict[str, list[list[str]]]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 raise InputError(f"unpacks to more than {MAX_WORKBOOK_BYTES // MB} MB", source)
+            # Counted in the XML, as openpyxl takes minutes and gigabytes to reach the limit.
+            parts = map(archive.read, archive.infolist())
+            if sum(part.count(tag) for part in parts for tag in _CELL_TAGS) > MAX_WORKBOOK_CELLS:
+                raise _too_large(source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles that do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
@@ -45,8 +51,12 @@ def _texts(rows: Iterable[tuple[Any, ...]], source: PathLike) -> Iterator[list[s
     for line, row in enumerate(rows, 1):
         cells += len(row)
         if cells > MAX_WORKBOOK_CELLS or line > MAX_SHEET_ROWS:
-            raise InputError(f"more than the limit of {MAX_WORKBOOK_CELLS:,} cells", source)
+            raise _too_large(source)
         yield [_text(cell) for cell in row]
+
+
+def _too_large(source: PathLike) -> InputError:
+    return InputError(f"more than the limit of {MAX_WORKBOOK_CELLS:,} cells; save as CSV", source)
 
 
 def _text(cell: Any) -> str:
