@@ -28,6 +28,7 @@ _IR_TOLERANCE_PERCENT = 0.5
 _IR_LEAST_TOLERANCE_CM1 = 4.0
 _IR_BASELINE_CM1 = 500.0
 _ALIKE = 0.3  # of a band's height: how far two curves may part around it and still both show it
+_STRETCHES_CM1 = 2000.0  # ATR weakens every band above it, so these are weighed among themselves
 _ONLY_AIR_CM1 = (3720.0, 4000.0)  # above every O-H band
 _DAMP_PERCENT = 10.0  # a weaker band of moisture is ignored
 _DAMP_ABSORBANCE = 0.12  # a higher one is the substance's own
@@ -119,7 +120,12 @@ def _alike(band: Band, overlay: Overlay, slack: float) -> bool:
 
 
 def _is_judged(band: Band, found: Survey, overlay: Overlay) -> bool:
-    return found.strength(band) >= _JUDGED_PERCENT and overlay.includes(band.position)
+    strong = found.strength(band) >= _JUDGED_PERCENT
+    if found.curve.kind == "ir" and band.position > _STRETCHES_CM1:
+        peers = (b for b in found.maxima if b.position > _STRETCHES_CM1)
+        tallest = max((b.height for b in peers if overlay.includes(b.position)), default=0.0)
+        strong |= band.height >= _RATIO_PERCENT / 100 * tallest
+    return strong and overlay.includes(band.position)
 
 
 def _counterparts(bands: list[Band], other: Survey) -> dict[int, Band]:

@@ -36,6 +36,13 @@ def test_missing_and_extra_bands_are_listed():
     assert result.extra == pytest.approx([2230], abs=1)
 
 
+def test_a_stretch_that_atr_weakens_still_counts():
+    rng, bands = np.random.default_rng(6), [(520, 0.9, 12), (1420, 0.6, 12), (2730, 0.4, 40)]
+    reference = realistic.infrared([*bands, (2970, 0.16, 34)], rng, atr=True, noise=0.02)
+    sample = realistic.infrared(bands, rng, atr=True, noise=0.02)
+    assert compare(sample, reference).missing == pytest.approx([2970], abs=3)
+
+
 def test_noise_and_other_substances_fail():
     assert against_reference([], noise=1.0).verdict == "fail"
     other = realistic.substance([3240, 1716, 1420, 790], np.random.default_rng(5))

@@ -102,7 +102,7 @@ def test_pairs_are_near_and_distinct(targets, positions):
         ([Line(700, 0.5, 10), Line(1600, 0.5, 10)], 900, "not covered"),
         ([Line(700, 9, 60)], 400, "saturated"),
         ([Line(700, 0.008, 10), Line(1600, 0.9, 10)], 400, "too weak"),
-        ([Line(700, 0.2, 14), Line(712, 0.9, 14)], 400, "shoulder"),
+        ([Line(700, 0.2, 14), Line(717, 0.9, 14)], 400, "shoulder"),
     ],
 )
 def test_missing_evidence_is_unknown(lines, start, note):

@@ -50,6 +50,8 @@ def test_jcamp_agrees_with_its_header(data, name):
     assert len(spectrum.x) == header(path, "NPOINTS")
     assert spectrum.x[[0, -1]] == pytest.approx(sorted((first, last)), abs=0.01)
     value, stated = spectrum.y[0 if first < last else -1], header(path, "FIRSTY")
+    if "percent" in name:  # its writer puts the lowest value there
+        value = spectrum.y.min()
     in_percent = spectrum.y_unit != "absorbance" and abs(value) > 50 * abs(stated)
     assert value == pytest.approx(stated * (100 if in_percent else 1), rel=0.005, abs=0.002)
 
