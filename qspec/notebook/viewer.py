@@ -136,7 +136,8 @@ class Viewer:
                 self._trace(each.spectrum, scale, index, assay.replicates <= _MAX_LEGEND)
             elif view.repeat == index:
                 self._trace(each.spectrum, scale)
-                shifts = np.linspace(*np.asarray(models[-1].get_xdata())[[0, -1]], 2000)
+                fitted = np.asarray(models[-1].get_xdata())
+                shifts = np.linspace(fitted[0], fitted[-1], 2000)
                 hz = shifts * each.spectrum.frequency_mhz
                 under = scale * each.readings[view.signal].area.underneath(hz)
                 self.foot.plot(shifts, under, color=ORANGE, label="baseline")
