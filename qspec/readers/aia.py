@@ -8,7 +8,7 @@ import numpy as np
 
 from qspec.errors import InputError
 from qspec.files import PathLike
-from qspec.readers.blanks import blank_stretches
+from qspec.readers.gaps import blank_stretches
 from qspec.readers.text import decode
 from qspec.readers.trace import (
     MAX_PEAKS,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qspec.errors import InputError
-from qspec.readers.blanks import blank_stretches
+from qspec.readers.gaps import blank_stretches
 
 MIN_POINTS, MAX_POINTS = 128, 2**21  # complex
 MAX_MISSING_POINTS = 64

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +16,19 @@ from numpy.typing import NDArray
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.spectrum import damaged
-from qspec.readers.text import decode, tidy, to_number
+from qspec.readers.text import decode, require_no_blanks, tidy, to_number
 
 MAX_POINTS = 4_194_304
+MAX_RECORDS = 100_000
 
 _AFFN = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _PLAIN_TOKEN = re.compile(rf"{_AFFN}(?:[eE][-+]?\d+)?|[^\s,;]", re.ASCII)
 _PACKED_TOKEN = re.compile(rf"{_AFFN}|[@%A-Za-s]\d*\.?\d*|[^\s,;]", re.ASCII)
 # E and e are both exponents and squeezed digits; any other letter, or one that stands where no
 # exponent can, proves that the table is compressed.
-_COMPRESSED = re.compile(r"[@%A-DF-Za-df-s]|(?<![\d.])[eE]|[eE]\d*[eE]|^\s*[-+\d.]+[eE]\d*$", re.M)
+_COMPRESSED = re.compile(
+    r"[@%A-DF-Za-df-s]|(?<![\d.])[eE]|[eE]\d*[eE]|^[ \t]*[-+\d.]+[eE]\d*$", re.M
+)
 
 
 def _digits(positive: str, negative: str) -> dict[str, str]:
@@ -88,6 +92,9 @@ def is_jcamp(content: bytes) -> bool:
 
 def parse_blocks(text: str, source: PathLike) -> list[Block]:
     """Every block, nested ones included, in the order in which they end."""
+    require_no_blanks(text.rpartition("##")[0], source)
+    if text.count("##") > MAX_RECORDS:
+        raise InputError(f"more than the limit of {MAX_RECORDS:,} labelled records", source)
     blocks: list[Block] = []
     unfinished: list[list[Record]] = []
     for record in _records(text):
@@ -139,7 +146,9 @@ def decode_ordinates(record: Record, count: float | None, source: PathLike) -> N
     starts: list[float] = []
     repeats_last = False
     for line, text in enumerate(body.split("\n"), record.line + 1):
-        tokens = (_PACKED_TOKEN if compressed else _PLAIN_TOKEN).findall(text)
+        # A point takes two tokens at most; a few more are enough to refuse an endless line.
+        found = (_PACKED_TOKEN if compressed else _PLAIN_TOKEN).finditer(text)
+        tokens = [token[0] for token in islice(found, 2 * total + 4)]
         if not tokens:
             continue
         try:

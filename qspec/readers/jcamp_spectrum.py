@@ -1,13 +1,14 @@
 """UV and IR spectra in JCAMP-DX."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers import jcamp
-from qspec.readers.spectrum import EXPORT_ADVICE, MAX_POINTS, Array, Recording, damaged, even_axis
+from qspec.readers.spectrum import EXPORT_ADVICE, MAX_VALUES, Array, Recording, damaged, even_axis
 from qspec.readers.text import decode
 
 _TABLES = ("XYDATA", "XYPOINTS", "PEAK TABLE")
@@ -24,8 +25,8 @@ def matches(content: bytes) -> bool:
 def read(content: bytes, source: PathLike) -> list[Recording]:
     blocks = jcamp.parse_blocks(decode(content), source)
     # A few bytes of repeat counts can stand for any number of points.
-    if sum(abs(block.number("NPOINTS") or 0) for block in blocks) > 4 * MAX_POINTS:
-        raise InputError(f"more than the limit of {MAX_POINTS:,} points", source)
+    if sum(abs(block.number("NPOINTS") or 0) for block in blocks) > MAX_VALUES:
+        raise InputError(f"more than the limit of {MAX_VALUES:,} points in all", source)
     recordings = [found for block in blocks if (found := _recording(block))]
     if not recordings:
         held = next(filter(None, (block.text("DATA TYPE") for block in blocks)), "not given")
@@ -48,15 +49,27 @@ def _recording(block: jcamp.Block) -> Recording | None:
         if table.label == "PEAKTABLE" and not _is_curve(x):
             return None
         x = x * (block.number("XFACTOR") or 1)
+    y = y * (block.number("YFACTOR") or 1)
     return Recording(
         x,
-        y * (block.number("YFACTOR") or 1),
+        y,
         x_label=block.text("XUNITS"),
         y_label=block.text("YUNITS"),
         data_type=block.text("DATA TYPE"),
         title=block.text("TITLE"),
         sampling=f"{block.text('SAMPLING PROCEDURE')} {block.text('STATE')}",
+        notes=_disagreements(block, y),
     )
+
+
+def _disagreements(block: jcamp.Block, y: Array) -> tuple[str, ...]:
+    """A lost factor or a damaged value shows against the header, which some writers fill badly."""
+    slack = 0.05 * np.fmax.reduce(np.abs(y))
+    for label, value, times in (("MAXY", np.fmax.reduce(y), 1), ("FIRSTY", y[0], 9)):
+        with suppress(InputError):
+            if (stated := block.number(label)) and abs(value) > times * abs(stated) + slack:
+                return (f"##{label} is {stated:g} but the table has {value:g}; it may be damaged",)
+    return ()
 
 
 def _even_points(block: jcamp.Block, table: jcamp.Record) -> tuple[Array, Array]:
@@ -70,7 +83,7 @@ def _even_points(block: jcamp.Block, table: jcamp.Record) -> tuple[Array, Array]
 
 def _check_axis(block: jcamp.Block, table: jcamp.Record, first: float, last: float) -> None:
     """The table's own abscissae must start at FIRSTX and stay short of LASTX."""
-    starts = re.findall(r"^\s*([-+]?\d+\.?\d*)(?![\d.]|[eE][-+])", table.text, re.M)
+    starts = re.findall(r"^[ \t]*+([-+]?\d+\.?\d*)(?![\d.]|[eE][-+])", table.text, re.M)
     if len(starts) < 10:
         return
     lines = np.abs(np.diff(np.array(starts, float)))

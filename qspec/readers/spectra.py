@@ -9,6 +9,7 @@ from qspec.files import MB, PathLike, read_bytes
 from qspec.readers import jcamp_spectrum, jws, opus, spc, spectrum_text
 from qspec.readers import spectrum_units as units
 from qspec.readers.fid import SIMULATED_MARK
+from qspec.readers.gaps import blank_stretches, missing_rows
 from qspec.readers.spectrum import (
     EXPORT_ADVICE,
     MAX_POINTS,
@@ -66,6 +67,7 @@ def read_spectrum(
     x, y = _valid_points(recording, path)
     if dropped := len(recording.x) - len(x):
         notes.append(f"points left out, as invalid or repeated: {dropped}")
+    notes += _signs_of_damage(recording, x, content)
     unit = _x_unit(recording, x, given_x, kind, notes, path)
     found, x, y = _working_axis(x, y, unit, path)
     if kind not in (None, found):
@@ -140,6 +142,17 @@ def _valid_points(recording: Recording, path: PathLike) -> tuple[Array, Array]:
     if len(x) < MIN_POINTS:
         raise InputError(f"only {len(x)} points, too few for a spectrum; {EXPORT_ADVICE}", path)
     return x, y[first]
+
+
+def _signs_of_damage(recording: Recording, x: Array, content: bytes) -> list[str]:
+    """An edited spectrum may show these too, so they are not refused."""
+    signs = []
+    if bytes(64) in content and (blanks := blank_stretches(recording.y)):  # not zeros in text
+        low, high = np.sort(recording.x[slice(*blanks[0])])[[0, -1]]
+        signs.append(f"the values are exactly zero from {low:g} to {high:g}")
+    if len(x) == len(recording.x):  # points marked as invalid have their own note
+        signs += [f"points are missing at {place:g}" for place in missing_rows(x)[:1]]
+    return [*recording.notes, *(f"{sign}; the file may be damaged" for sign in signs)]
 
 
 def _x_unit(

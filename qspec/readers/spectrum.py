@@ -16,6 +16,7 @@ YUnit = Literal["absorbance", "transmittance", "reflectance"]
 
 MIN_POINTS = 10
 MAX_POINTS = 500_000
+MAX_VALUES = 2_000_000  # in all the spectra of one file
 EXPORT_ADVICE = "export the spectrum as JCAMP-DX (.jdx, .dx) or as two columns of text (.csv)"
 
 
@@ -30,6 +31,7 @@ class Recording:
     data_type: str = ""
     title: str = ""
     sampling: str = ""
+    notes: tuple[str, ...] = ()  # signs of damage that do not prove it
 
 
 @dataclass(frozen=True, eq=False)

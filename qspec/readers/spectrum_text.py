@@ -10,8 +10,8 @@ import numpy as np
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers import spectrum_units as units
-from qspec.readers.spectrum import EXPORT_ADVICE, MIN_POINTS, Array, Recording, damaged
-from qspec.readers.table import Row, Table, parse_table
+from qspec.readers.spectrum import EXPORT_ADVICE, MAX_VALUES, MIN_POINTS, Array, Recording, damaged
+from qspec.readers.table import Row, Table, parse_table, require_whole_last_row
 from qspec.readers.text import decode, is_number, keyword
 
 _MAX_COLUMNS = 200
@@ -29,7 +29,10 @@ _KEYS = {
 
 
 def read(content: bytes, source: PathLike) -> list[Recording]:
-    table = _without_empty_columns(parse_table(content, source))
+    table = parse_table(content, source)
+    if sum(len(row.cells) for row in table.rows) > MAX_VALUES:
+        raise InputError(f"more than the limit of {MAX_VALUES:,} cells; export fewer", source)
+    table = _without_empty_columns(table)
     start, end = _data_span(table)
     above, rows, below = table.rows[:start], table.rows[start:end], table.rows[end:]
     fields = _fields((*above, *below))
@@ -38,7 +41,7 @@ def read(content: bytes, source: PathLike) -> list[Recording]:
             f"the header gives {fields['count']} points but there are {len(rows)}", source
         )
     if not below and table.delimiter is not None:
-        _check_last_line(decode(content), rows, source)
+        require_whole_last_row(decode(content), rows, source)
 
     columns = _columns(table, rows)
     labels = _labels(above, len(columns))
@@ -119,18 +122,6 @@ def _check_neighbours(
             raise _interrupted(row, table.source)
     if len(below) == 1 and re.fullmatch(r"[-+\d.,eE]+", "".join(below[0].cells)):
         raise _interrupted(below[0], table.source)
-
-
-def _check_last_line(text: str, rows: Sequence[Row], source: PathLike) -> None:
-    """Plain columns give no count, but a cut shows as an open line shorter than any other."""
-
-    def size(row: Row) -> tuple[int, int]:
-        return len(row.cells), len(re.sub(r"^[-+]?\d*", "", row.cells[-1]))
-
-    if text[-1:].isspace() or (text.endswith((",", ";")) and size(rows[-1]) >= size(rows[-2])):
-        return
-    if size(rows[-1]) < min(map(size, rows[:-1])):
-        raise damaged(f"row {rows[-1].line} stops in the middle of a number", source)
 
 
 def _fields(rows: Sequence[Row]) -> dict[str, str]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from qspec.errors import InputError
 from qspec.files import PathLike
+from qspec.readers.gaps import missing_rows
 from qspec.readers.table import Row, Table
 from qspec.readers.text import decimal_mark
 
@@ -169,13 +170,7 @@ def _on_even_times(
 
 
 def _gaps(recorded: Array, even: Array) -> tuple[float, ...]:
-    """The middle of each step that is a multiple of those around it; a change of rate is none."""
-    steps = np.abs(np.diff(recorded))
-    around = np.pad(steps, 1, mode="reflect")
-    wide = steps > 1.75 * np.maximum(np.maximum(around[:-2], around[2:]), np.median(steps))
-    if len(even) <= len(recorded) or wide.mean() > 0.05:  # the times were only rounded
-        return ()
-    return tuple(((recorded[:-1] + recorded[1:])[wide] / 2).tolist())
+    return missing_rows(recorded) if len(even) > len(recorded) else ()
 
 
 def _resampled(
