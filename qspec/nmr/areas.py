@@ -93,13 +93,14 @@ def whole_area(
     near = [(low, high) for low, high in taken if high > wide[0] and low < wide[1]]
     groups = [group(coarse, each, lines) for each in (_core(span, lines), *near)]
     settings = FloorSettings(
-        Background(reach),
-        (like._floor.slack,) if like else _SLACKS,
-        5.0,
-        _HUMP_WIDTHS_HZ,
-        0 if like else _MOST_HUMPS,
-        _PHASE_ERROR_RAD,
-        groups[0].span,
+        background=Background(reach),
+        slacks=(like._floor.slack,) if like else _SLACKS,
+        seeking_slack=2.0,
+        widest_bin_hz=5.0,
+        hump_widths_hz=_HUMP_WIDTHS_HZ,
+        most_humps=0 if like else _MOST_HUMPS,
+        phase_error_rad=_PHASE_ERROR_RAD,
+        own=groups[0].span,
     )
     modelled = (
         min([wide[0], *(low for low, _ in near)]),

@@ -19,7 +19,7 @@ from qspec.nmr.transform import Real
 
 _TAIL_MISFIT = 0.03  # real tails follow the model to about this fraction
 _HUMP_MISFIT = 0.002
-_SLACK_WHILE_SEEKING_HUMPS = 2.0
+_PER_HUMP = 4
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,13 @@ class Background:
 class FloorSettings:
     background: Background
     slacks: Sequence[float]  # sizes to try for the background's bends, in units of the noise
+    seeking_slack: float  # the same while humps are sought: what is smoother is no hump
     widest_bin_hz: float
     hump_widths_hz: tuple[float, float]
     most_humps: int
     phase_error_rad: float  # how far a group's phase may be expected to be off
     own: Span = (0.0, 0.0)  # the core of the signal that is being measured
+    skirt_hz: float = 0.0  # at each end, where the digital filter bends the background
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class Floor:
 
     def part(self, name: str) -> slice:
         count = len(self.groups)
-        first = self.coefficients.size - 2 * count - 3 * len(self.humps)
+        first = self.coefficients.size - 2 * count - _PER_HUMP * len(self.humps)
         start = {"background": 0, "tails": first, "phases": first + count}
         stop = {"background": first, "tails": first + count, "phases": first + 2 * count}
         return slice(start.get(name, first + 2 * count), stop.get(name))
@@ -92,7 +94,7 @@ class Floor:
     def distant(self, hz: Real, groups_beyond: Span, humps_beyond: Span) -> Real:
         """The tails that reach `hz` from the groups and humps outside the given spans."""
         groups = [not holds(groups_beyond, group.centre_hz) for group in self.groups]
-        humps = np.repeat([not holds(humps_beyond, hump.hz) for hump in self.humps], 3)
+        humps = np.repeat([not holds(humps_beyond, hump.hz) for hump in self.humps], _PER_HUMP)
         chosen = np.concatenate([np.zeros(self.part("tails").start), groups, groups, humps])
         return self.columns(hz) @ (self.coefficients * chosen)
 
@@ -125,8 +127,10 @@ def fit_floor(
     bends = settings.background.bends() / spectrum.noise
 
     if hz.size > 20 and (humps or settings.most_humps):
-        weights = 1 / np.sqrt(variance)
-        stiff = np.pad(bends, ((0, 0), (0, mean.size - count))) / _SLACK_WHILE_SEEKING_HUMPS
+        low, high = settings.background.span
+        inner = (hz > low + settings.skirt_hz) & (hz < high - settings.skirt_hz)
+        weights = np.where(inner, 1, 1e-4) / np.sqrt(variance)
+        stiff = np.pad(bends, ((0, 0), (0, mean.size - count))) / settings.seeking_slack
         basis = np.linalg.qr(np.vstack([design * weights[:, None], np.diag(1 / sigma), stiff]))[0]
         data = np.concatenate([values * weights, mean / sigma, np.zeros(len(stiff))])
         leftover = Leftover(hz, widths, weights, data, basis, settings.hump_widths_hz, settings.own)
@@ -134,7 +138,7 @@ def fit_floor(
     extra = _hump_columns(humps, hz, widths)
     prior = Prior(
         np.pad(mean, (0, extra.shape[1])),
-        np.append(sigma, [(100 * free, hump.area, hump.area) for hump in humps]),
+        np.append(sigma, [(100 * free, *[0.3 * hump.area] * 3) for hump in humps]),
         bends,
         settings.slacks,
     )
@@ -191,10 +195,6 @@ def _tail_columns(groups: Sequence[Group], hz: Real, bin_widths: Real) -> tuple[
 
 
 def _hump_columns(humps: Sequence[Hump], hz: Real, bin_widths: Real) -> Real:
-    """Each hump and its two derivatives, so that the covariance covers centre and width."""
-    columns = []
-    for hump in humps:
-        shape = hump.shape(hz, bin_widths)
-        slope = shape * shape * hump.width_hz
-        columns += [shape.real, slope.real, slope.imag]
+    """Each hump with its derivatives, so that the covariance covers its centre and shape."""
+    columns = [column for hump in humps for column in hump.variations(hz, bin_widths)]
     return np.array(columns).T.reshape(hz.size, len(columns))

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import leastsq
+from scipy.special import voigt_profile
 
-from qspec.nmr.transform import Complex, Real
+from qspec.nmr.transform import Real
 
 _SIGNIFICANCE = 30.0  # the least gain in chi-square
 _HIDDEN_HZ = 20.0
@@ -18,16 +19,26 @@ class Hump:
     hz: float
     width_hz: float
     area: float = 0.0
+    gaussian: float = 0.0  # from 0 for a Lorentzian to 1 for a Gaussian
 
-    def shape(self, hz: Real, bin_widths: Real) -> Complex:
-        """Absorption and dispersion, of unit area: the means over bins, to second order."""
-        inverse = 1 / (self.width_hz / 2 + 1j * (hz - self.hz))
-        return np.asarray(inverse / (np.pi * (1 + (bin_widths * inverse) ** 2 / 12)), complex)
+    def shape(self, hz: Real, bin_widths: Real) -> Real:
+        """A Voigt line of unit area: its means over bins, to second order."""
+        variance = self.gaussian * self.width_hz**2 / (8 * np.log(2)) + bin_widths**2 / 12
+        half_width = (1 - self.gaussian) * self.width_hz / 2
+        return voigt_profile(hz - self.hz, np.sqrt(variance), half_width)
+
+    def variations(self, hz: Real, bin_widths: Real) -> list[Real]:
+        """The shape, and how it changes with the centre, the width and the Gaussian share."""
+        shape, step = self.shape(hz, bin_widths), 1e-3
+        changed = (
+            replace(self, hz=self.hz + step * self.width_hz),
+            replace(self, width_hz=(1 + step) * self.width_hz),
+            replace(self, gaussian=self.gaussian + (step if self.gaussian < 0.5 else -step)),
+        )
+        return [shape, *((each.shape(hz, bin_widths) - shape) / step for each in changed)]
 
     def height(self, hz: float) -> float:
-        return (
-            self.area * self.width_hz / (2 * np.pi * ((hz - self.hz) ** 2 + self.width_hz**2 / 4))
-        )
+        return self.area * float(self.shape(np.array(hz), np.array(0.0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +61,7 @@ class Leftover:
         return hump.area > 0 and not hidden and hump.height(hump.hz) > _SHOWS * tallest
 
     def shapes(self, humps: Sequence[Hump]) -> Real:
-        columns = [hump.shape(self.hz, self.bin_widths).real for hump in humps]
+        columns = [hump.shape(self.hz, self.bin_widths) for hump in humps]
         return self.unexplained(np.column_stack(columns))
 
     def unexplained(self, columns: Real) -> Real:
@@ -105,7 +116,7 @@ def _best_guess(leftover: Leftover, residual: Real, humps: Sequence[Hump]) -> tu
 
 
 def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list[Hump], Real]:
-    """Least squares over centres and widths; the amplitudes are linear and projected out."""
+    """Least squares over centres, widths and shapes; the areas are linear and projected out."""
     low, high = np.log(leftover.widths_hz)
     reach = leftover.hz[0] - 3 * leftover.widths_hz[1], leftover.hz[-1] + 3 * leftover.widths_hz[1]
 
@@ -114,8 +125,11 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
             Hump(
                 float(np.clip(hump.hz + (move - 1) * hump.width_hz, *reach)),
                 float(np.exp(np.clip(np.log(hump.width_hz) + growth - 1, low, high))),
+                gaussian=float(
+                    np.sin(np.arcsin(np.sqrt(np.clip(hump.gaussian, 0.002, 0.998))) + turn - 1) ** 2
+                ),
             )
-            for hump, move, growth in zip(start, x[::2], x[1::2], strict=True)
+            for hump, (move, growth, turn) in zip(start, x.reshape(-1, 3), strict=True)
         ]
 
     def solved(x: Real) -> tuple[Real, Real]:
@@ -123,7 +137,7 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
         areas = np.linalg.lstsq(columns, data, rcond=1e-8)[0]
         return data - columns @ areas, np.asarray(areas, float)
 
-    x = np.ones(2 * len(start))
+    x = np.ones(3 * len(start))
     limits = {"ftol": 1e-3, "maxfev": 12 * (x.size + 1), "factor": 1.0, "diag": x}
     x, *_ = leastsq(lambda x: solved(x)[0], x, full_output=True, **limits)
     residual, areas = solved(x)

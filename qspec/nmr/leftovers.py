@@ -54,9 +54,10 @@ def explain(pattern: Pattern, noise: float, least: float) -> Fitted:
         fits = (fitter.fit(fitted.values, (*fitted.extras, extra), fitted) for extra in trials)
         fitted = min(fits, key=fitter.cost)
     kept = [extra for extra in fitted.extras if fitter.is_real(extra, fitted, least)]
-    if not kept:
-        return alone
-    return fitted if len(kept) == len(fitted.extras) else fitter.fit(fitted.values, kept, fitted)
+    if kept and len(kept) < len(fitted.extras):
+        fitted = fitter.fit(fitted.values, kept, fitted)
+        kept = [extra for extra in fitted.extras if extra.fraction >= least]
+    return replace(fitted, extras=kept) if kept else alone
 
 
 class _Fitter:
@@ -114,8 +115,13 @@ class _Fitter:
         kinds = [
             [Extra("line", hz, broad) for broad in _EXTRA_WIDTHS_HZ for hz in places],
             [Extra("missing", hz) for hz in shifts],
-            *([] if self.symmetric else [[Extra("copy", hz) for hz in shifts]]),
         ]
+        if not self.symmetric:
+            under = np.arange(-TEMPLATE_HZ, TEMPLATE_HZ, 1.5)
+            kinds.append(
+                [Extra("missing", hz, broad) for broad in _EXTRA_WIDTHS_HZ[1:] for hz in under]
+            )
+            kinds.append([Extra("copy", hz) for hz in shifts])
         close = fitted.misfit < _USUAL_MISFIT
         weights = self.weights(fitted.misfit, _FOOT) if close else self.usual
         basis = self._basis(fitted, fitted.extras, weights)
@@ -158,6 +164,8 @@ class _Fitter:
             low, high = extra.hz - reach, extra.hz + reach
             if extra.kind == "line":
                 bounds[f"width{index}"] = (extra.width_hz, -0.3 * width, 20.0)
+            elif extra.width_hz:
+                bounds[f"width{index}"] = (extra.width_hz, 1.5 * width, 20.0 + 2 * width)
             else:  # any nearer, a copy would only change the line shape
                 low, high = (max(low, width), high) if extra.hz > 0 else (low, min(high, -width))
             bounds[f"place{index}"] = (extra.hz, low, high)
@@ -201,6 +209,9 @@ class _Fitter:
         emphasis = (self.envelope > 0.02 * top) / (self.envelope**2 + (0.05 * top) ** 2)
         # Smoothing has left about 0.4 of the noise's variance in each point.
         excess = emphasis @ (residual**2 - 0.4 * self.noise**2) / (emphasis @ self.envelope**2)
+        # A misfit that the noise can hide is not ruled out.
+        hidden = np.linalg.norm(emphasis) * np.sqrt(2 * self.line_points) * 0.4 * self.noise**2
+        excess = max(excess, 0) + hidden / (emphasis @ self.envelope**2)
         # A symmetric pattern has taken up half of whatever misfit there was.
         return float(np.sqrt(max(excess * (1 + self.symmetric), _LEAST_MISFIT**2)))
 

@@ -15,9 +15,11 @@ from qspec.nmr.transform import Real
 LEAST_PERCENT = 0.5  # the JP says only "obvious"; this figure is the project's choice
 
 _FIT_HZ = 30.0  # beyond the outer lines
+_RESOLVED_HZ = 5.0
 _WATCH_HZ = 15.0  # a line this near is reported even if the range stops short of it
 _BASELINE_HZ = 100.0  # a wider hump is baseline
 _HUMP = 0.05  # a smaller one may be the foot that the shim gives every line
+_LONG_RANGE_HZ = 0.77  # a start for a coupling that the monograph leaves out
 _FIRST_ORDER_MISFIT = 0.02
 _EQUIVALENT_MISFIT = 0.004
 _UNDECIDED_MISFIT = 0.2
@@ -56,7 +58,7 @@ def find_overlaps(
     under_standard: list[Foreign] = []
     found: list[Overlap | None] = []
     for signal, (hydrogens, couplings) in zip(signals, patterns, strict=True):
-        if signal.multiplet is None or signal.area.area <= 0:
+        if signal.multiplet is None or signal.area.area <= 0 or not is_split(signal, couplings):
             found.append(None)
             continue
         low, high = signal.multiplet.span
@@ -94,11 +96,26 @@ def find_overlaps(
     return [Overlap(tuple(foreign), True, False, nothing, nothing, nothing), *found]
 
 
+def is_split(signal: Located, couplings_hz: Sequence[float] | None) -> bool:
+    """Whether the signal is about as wide as its largest coupling must make it."""
+    largest = max(couplings_hz or (), default=0.0)
+    if signal.multiplet is None or largest < _RESOLVED_HZ:
+        return True
+    low, high = signal.multiplet.span
+    return high - low + signal.multiplet.tallest.width_hz > 0.7 * largest
+
+
 def _fit(pattern: Pattern, hydrogens: int, noise: float) -> tuple[Pattern, Fitted]:
     """First order if that fits. Several equivalent hydrogens often have second-order lines, which
     a first-order fit would call foreign, so it must fit them almost perfectly."""
     if pattern.couplings_hz is not None:
         fitted = explain(pattern, noise, LEAST_PERCENT / 100)
+        if fitted.extras or fitted.misfit > _EQUIVALENT_MISFIT:
+            split = replace(pattern, couplings_hz=(*pattern.couplings_hz, _LONG_RANGE_HZ))
+            again = explain(split, noise, LEAST_PERCENT / 100)
+            as_good = len(again.extras) < len(fitted.extras) and again.misfit < 1.2 * fitted.misfit
+            if as_good or again.misfit < fitted.misfit / 2:
+                pattern, fitted = split, again
         lone = hydrogens == 1 and (fitted.extras or fitted.misfit < _FIRST_ORDER_MISFIT)
         if lone or fitted.misfit < _EQUIVALENT_MISFIT:
             return pattern, fitted

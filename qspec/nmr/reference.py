@@ -19,6 +19,7 @@ SHIFT_TOLERANCE_PPM = 0.1
 _CANDIDATES = 60
 _LEAST_AREA_SIGMAS = 100.0
 _SINGLET_HZ = 3.0
+_FAR_PPM = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,15 @@ class Clues:
 def find_standard(found: Survey, clues: Clues) -> Multiplet | None:
     strong = [m for m in found.multiplets if m.area > _LEAST_AREA_SIGMAS * found.coarse.noise]
     candidates = sorted(strong, key=lambda multiplet: -multiplet.area)[:_CANDIDATES]
-    return min(candidates, key=lambda each: _doubt(found, clues, each), default=None)
+    best = min(candidates, key=lambda each: _doubt(found, clues, each), default=None)
+    if best is None or _off_axis(found, clues, best) < _FAR_PPM:
+        return best
+    # Far from its place, a line is the standard only if every signal lies right around it.
+    mhz = found.spectrum.frequency_mhz
+    places = (best.tallest.hz + distance * mhz for distance in clues.signal_distances)
+    return (
+        best if all(nearest(strong, hz, SHIFT_TOLERANCE_PPM / 2 * mhz) for hz in places) else None
+    )
 
 
 def apex_hz(spectrum: NmrSpectrum, singlet: Multiplet) -> float:
@@ -50,7 +59,7 @@ def apex_hz(spectrum: NmrSpectrum, singlet: Multiplet) -> float:
 
 def _doubt(found: Survey, clues: Clues, candidate: Multiplet) -> float:
     mhz, hz = found.spectrum.frequency_mhz, candidate.tallest.hz
-    off_axis = min(abs(hz / mhz - place) for place in clues.axis_ppm)
+    off_axis = _off_axis(found, clues, candidate)
     doubt = _capped(off_axis / 0.08, 2) + _capped(off_axis / 0.4, 7)
     doubt += 4 * (candidate.span[1] - candidate.span[0] > _SINGLET_HZ)
     if clues.solvent_distance is not None:
@@ -68,6 +77,11 @@ def _doubt(found: Survey, clues: Clues, candidate: Multiplet) -> float:
         doubts.append(_capped((signal.hz - place) / mhz / 0.04, 5) + _capped(excess / 0.25, 4))
     # Where nothing else decides, a main signal goes before a trace.
     return doubt + float(np.mean(doubts) - 0.5 * np.log(candidate.area))
+
+
+def _off_axis(found: Survey, clues: Clues, candidate: Multiplet) -> float:
+    ppm = candidate.tallest.hz / found.spectrum.frequency_mhz
+    return min(abs(ppm - place) for place in clues.axis_ppm)
 
 
 def _capped(deviation: float, most: float) -> float:

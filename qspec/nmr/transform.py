@@ -3,14 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from qspec.nmr.repair import with_first_points, without_offset, without_wrapped_end
 from qspec.nmr.settings import Processing
 from qspec.readers.fid import Fid
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
-
-
-_PREDICTION_ORDER = 96
 
 
 def group_delay(fid: Fid, settings: Processing) -> float:
@@ -23,18 +21,6 @@ def group_delay(fid: Fid, settings: Processing) -> float:
     size = np.abs(fid.data[:1000])
     start = int(np.argmax(size > size.max() / 2))
     return float(start) if start > 4 and size[: start // 2].max() < 0.1 * size.max() else 0.0
-
-
-def restored(data: Complex, count: int) -> Complex:
-    """With `count` more points at the start, by backward linear prediction."""
-    order = min(_PREDICTION_ORDER, data.size // 4)
-    rows = np.lib.stride_tricks.sliding_window_view(data[: 16 * order], order + 1)
-    coefficients = np.linalg.lstsq(rows[:, 1:], rows[:, 0], rcond=1e-8)[0]
-    head = data[:order]
-    for _ in range(count):
-        head = np.append(coefficients @ head[:order], head)
-    head[0] /= 2  # the point at time zero counts half
-    return np.append(head[:count], data[:-count])
 
 
 def window(time_s: Real, settings: Processing) -> Real:
@@ -54,8 +40,9 @@ def transform(fid: Fid, settings: Processing) -> tuple[Real, Complex]:
     """
     acquisition = fid.acquisition
     sweep, delay = acquisition.sweep_hz, group_delay(fid, settings)
-    missing = max(0, round(-delay))
-    data, delay = restored(fid.data, missing) if missing else fid.data, delay + missing
+    data = without_wrapped_end(without_offset(fid.data), delay)
+    if missing := max(0, round(-delay)):
+        data, delay = with_first_points(data, missing), delay + missing
     data = data * window((np.arange(data.size) - delay) / sweep, settings)
     size = 1 << (settings.zero_fill * data.size - 1).bit_length()
     cycles = np.fft.fftshift(np.fft.fftfreq(size))

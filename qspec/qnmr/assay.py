@@ -177,7 +177,7 @@ def assay_fids(
         suitability.repeatability(method, signals, len(repeats)),
         *suitability.content(method, purity, purity * (p.mass / p.is_mass) ** 2),
         suitability.processing(run, effect),
-        *suitability.integrity(run, [reference, *signals]),
+        *suitability.integrity(run, method, [reference, *signals]),
     )
     plain_ratio = sum(each.plain_sum for each in signals) / reference.plain_sum
     low, high = (end / run.plan.mean.spectrum.frequency_mhz for end in run.plan.noise_span)
@@ -201,7 +201,7 @@ def assay_fids(
         repeats=repeats,
         budget=budget,
         overrides=p.overrides.changes,
-        notes=(*notes, *_amounts(method, p)),
+        notes=(*notes, *_remarks(method, p, reference)),
         _title=standard.english_name,
         _run=run,
         _fits=fits,
@@ -248,7 +248,12 @@ def _repeats(run: Run, standard_hydrogens: int, per_area: float) -> tuple[Repeat
     return tuple(repeats)
 
 
-def _amounts(method: QnmrMethod, preparation: Preparation) -> Iterator[str]:
+def _remarks(method: QnmrMethod, preparation: Preparation, standard: SignalArea) -> Iterator[str]:
+    if standard.shift_ppm != method.internal_standard.shift:
+        yield (
+            f"The signals were found on the file's own axis, with the internal standard at "
+            f"{standard.shift_ppm:g} ppm; give it that shift in the monograph."
+        )
     for name, nominal, weighed in (
         ("sample", method.mass, preparation.mass),
         ("internal standard", method.is_mass, preparation.is_mass),

@@ -18,6 +18,7 @@ from qspec.standards.qnmr import QnmrMethod
 MAX_RUN_POINTS = 2**25  # complex, over all FIDs, after zero filling
 
 _NARROWEST_RANGE_HZ = 2.0
+_OFF_AXIS_PPM = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,13 @@ def measure_run(
         else:
             recordings.append(_record(fid, mark, method, areas, overrides))
 
-    wanted = _wanted(method, overrides)
+    origin = _origin_ppm(recordings[0], method)
+    if by_ppm := origin - method.internal_standard.shift:
+        recordings = [
+            replace(each, spectrum=each.spectrum.moved(by_ppm * each.spectrum.frequency_mhz))
+            for each in recordings
+        ]
+    wanted = _wanted(origin, method, overrides)
     # Multiplets keep their width in Hz, so spectra of different fields cannot be averaged.
     fields: dict[int, list[Recording]] = {}
     for recording in recordings:
@@ -99,7 +106,7 @@ def _record(
     internal = method.internal_standard
     if overrides.standard_ppm is None:
         singlet = find_standard(found, _clues(fid.acquisition, method, areas))
-        cure = "check that the FID is not empty, and that it is of the right tube"
+        cure = "check that the FID is not empty, and that the tube holds it"
     else:
         tolerance = SHIFT_TOLERANCE_PPM / 3 * mhz
         singlet = nearest(found.multiplets, overrides.standard_ppm * mhz, tolerance)
@@ -133,9 +140,26 @@ def _clues(acquisition: Acquisition, method: QnmrMethod, areas: Sequence[float])
     )
 
 
-def _wanted(method: QnmrMethod, overrides: Overrides) -> list[Wanted]:
+def _origin_ppm(first: Recording, method: QnmrMethod) -> float:
+    """The shift to give the standard: the monograph's, unless an in-house method's signals are
+    found only on the file's own axis, as where maleic acid has moved with the pH."""
+    stated, own = method.internal_standard.shift, round(first.standard_ppm, 3)
+    if method.compendial or abs(own - stated) > _OFF_AXIS_PPM:
+        return stated
+    found, mhz = survey(first.spectrum), first.spectrum.frequency_mhz
+    large = [each for each in found.multiplets if each.area > first.standard_area / 200]
+
+    def all_there(origin: float, tolerance_ppm: float) -> bool:
+        places = [(each.shift - origin + stated) * mhz for each in method.signals]
+        return all(nearest(large, hz, tolerance_ppm * mhz) for hz in places)
+
+    as_stated = all_there(stated, SHIFT_TOLERANCE_PPM)
+    return own if not as_stated and all_there(own, SHIFT_TOLERANCE_PPM / 2) else stated
+
+
+def _wanted(origin_ppm: float, method: QnmrMethod, overrides: Overrides) -> list[Wanted]:
     wanted = [
-        Wanted(method.internal_standard.shift),
+        Wanted(origin_ppm),
         *(Wanted(s.shift, s.range and (min(s.range), max(s.range))) for s in method.signals),
     ]
     taken: set[int] = set()

@@ -6,13 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from qspec.checks import Check, Limit, Status, judge, status_of
-from qspec.nmr.overlap import LEAST_PERCENT, Overlap
+from qspec.nmr.overlap import LEAST_PERCENT, Overlap, is_split
 from qspec.qnmr.conditions import CLAUSE
 from qspec.qnmr.results import Repeat, SignalArea
 from qspec.qnmr.run import Run, field_of
 from qspec.qnmr.uncertainty import Sensitivity
 from qspec.standards.qnmr import QnmrMethod
 
+# With solvent and standard prescribed, a shift hardly moves; caffeic acid is 0.08 from ferulic.
+COMPENDIAL_SHIFT_PPM = 0.06
 SETTINGS_PERCENT = Limit.at_most("0.5")
 # 9.41 prints no lower limit, but far below 100 % a mix-up is likelier than an impure reagent.
 PLAUSIBLE_PERCENT = Limit.at_least("80")
@@ -32,10 +34,11 @@ def overlap(fits: Sequence[Overlap | None], signals: Sequence[SignalArea], decla
         for extra in signal.overlaps
     ]
     undecided = [name for name, fit in zip(names, fits, strict=True) if not fit or not fit.decided]
+    declared = declared and all(fits)
     status: Status = "fail" if notes else "unknown" if undecided and not declared else "pass"
     if status != "fail" and undecided:
         cure = "declared free of overlap" if declared else "look at it, then declare overlap=none"
-        notes.append(f"the fit cannot judge {', '.join(undecided)}; {cure}")
+        notes.append(f"the fit cannot judge {', '.join(undecided)}" + f"; {cure}" * all(fits))
     largest = max((extra.percent for each in signals for extra in each.overlaps), default=None)
     return Check(
         "overlap",
@@ -87,7 +90,7 @@ def content(method: QnmrMethod, purity: float, swapped: float) -> Iterator[Check
 
 def processing(run: Run, found: Sensitivity) -> Check:
     """A change that noise alone can cause, up to twice its standard deviation, is allowed for."""
-    change = 100 * max(0.0, found.largest - 2 * found.noise)
+    change = 100 * max(found.model, found.largest - 2 * found.noise)
     doubts = [
         f"the phase of {each.path.name} did not converge"
         for each in run.recordings
@@ -101,15 +104,12 @@ def processing(run: Run, found: Sensitivity) -> Check:
     return replace(check, status="unknown") if doubts else check
 
 
-def integrity(run: Run, signals: Sequence[SignalArea]) -> Iterator[Check]:
+def integrity(run: Run, method: QnmrMethod, signals: Sequence[SignalArea]) -> Iterator[Check]:
     """Faults that void a run. Each is listed only where it is found."""
     fields = sorted({field_of(each.acquisition) for each in run.recordings})
+    clipped = [each.path.name for each in run.recordings if each.clipped]
     faults = {
-        ("signals", "Expected signals", "all present"): [
-            f"there is no signal near {each.shift_ppm:g} ppm; is it the right compound?"
-            for each in signals
-            if each.found_ppm is None
-        ]
+        ("signals", "Expected signals", "all present"): [*_strangers(run, method, signals[1:])]
         + [
             f"{one.shift_ppm:g} and {other.shift_ppm:g} ppm are not apart; give them as one signal"
             for one, other in itertools.combinations(signals, 2)
@@ -117,8 +117,9 @@ def integrity(run: Run, signals: Sequence[SignalArea]) -> Iterator[Check]:
             < min(one.range_ppm[1], other.range_ppm[1])
         ],
         ("clipping", "Receiver", "not clipped"): [
-            f"{each.path} is clipped; lower the gain" for each in run.recordings if each.clipped
-        ],
+            f"{', '.join(clipped)}: clipped or spiked; lower the receiver gain"
+        ]
+        * bool(clipped),
         ("repeats", "Repeats", "distinct, from one spectrometer"): [
             f"{copy} is the same measurement as {first}, and counts once"
             for copy, first in run.copies
@@ -128,6 +129,21 @@ def integrity(run: Run, signals: Sequence[SignalArea]) -> Iterator[Check]:
     for (id, title, limit), notes in faults.items():
         if notes:
             yield Check(id, title, status_of(False), "no", limit, note="; ".join(notes))
+
+
+def _strangers(run: Run, method: QnmrMethod, signals: Sequence[SignalArea]) -> Iterator[str]:
+    for stated, located, found in zip(method.signals, run.plan.signals[1:], signals, strict=True):
+        name = f"{stated.shift:g} ppm"
+        if found.found_ppm is None:
+            yield f"there is no signal near {name}; is it the right compound?"
+        elif not is_split(located, stated.couplings):
+            yield f"the signal near {name} is not split as expected; is it the right compound?"
+        elif (
+            method.compendial
+            and found.automatic_range
+            and abs(found.found_ppm - stated.shift) > COMPENDIAL_SHIFT_PPM
+        ):
+            yield f"the signal of {name} is at {found.found_ppm:.3f}; is it the right compound?"
 
 
 def rsd_percent(values: Sequence[float]) -> float | None:

@@ -20,7 +20,8 @@ ASSUMED_IS_PURITY_UNCERTAINTY = 0.2  # expanded, k = 2
 # Real signals of one compound disagree by about this fraction, for reasons that no one spectrum
 # shows: relaxation, excitation, decoupling side bands.
 _UNSEEN = 0.001
-_DOUBT_IN_CORRECTION = 0.1  # of the difference between whole areas and plain sums
+_DOUBT_IN_TAILS = 0.1  # of what they add to the ratio
+_DOUBT_IN_NEIGHBOURS = 0.005
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,11 @@ class Sensitivity:
     spread: float  # the rms change under other reasonable settings
     largest: float  # the largest such change
     noise: float  # what noise alone does to the mean spectrum's ratio
-    correction: float  # whole areas against plain sums
+    model: float  # the doubt in the corrections to the plain sums
+
+    @property
+    def uncertainty(self) -> float:
+        return math.hypot(_UNSEEN, self.spread, self.model)
 
 
 def sensitivity(run: Run) -> Sensitivity:
@@ -47,7 +52,11 @@ def sensitivity(run: Run) -> Sensitivity:
         float(np.sqrt(np.mean(changes**2))),
         float(np.abs(changes).max()),
         math.hypot(signal_noise / total, areas[0].noise / areas[0].area),
-        (chosen - ratio([area.plain_sum + area.satellites for area in areas])) / scale,
+        math.hypot(
+            _DOUBT_IN_TAILS * (chosen - ratio([each.area - each.own_tails for each in areas])),
+            _DOUBT_IN_NEIGHBOURS * ratio([areas[0].area, *(each.neighbours for each in areas[1:])]),
+        )
+        / scale,
     )
 
 
@@ -80,8 +89,7 @@ def factors(
         between = excess_scatter(means, [_standard_error(each) for each in by_signal]) / size
         # A bias of one signal against another is no random sample, so it is taken as type B.
         relative("signals", "Between signals", between)
-    doubts = _UNSEEN, processing.spread, _DOUBT_IN_CORRECTION * processing.correction
-    relative("processing", "Processing", math.hypot(*doubts))
+    relative("processing", "Processing", processing.uncertainty)
     balance = preparation.mass_uncertainty
     weighing = ASSUMED_MASS_UNCERTAINTY_MG if balance is None else balance
     relative("mass", "Mass of the sample", weighing / preparation.mass, balance is None)

@@ -62,6 +62,7 @@ def _signals(assay: Assay) -> Grid:
     columns = {
         "Signal": ["standard", *(f"{each.shift_ppm:g} ppm" for each in assay.signals)],
         "H": [str(each.hydrogens) for each in signals],
+        "Found": [fixed(each.found_ppm, 3) for each in signals],
         "Range (ppm)": [nmr.range_text(each.range_ppm) for each in signals],
         "Plain sum": [fixed(each.plain_sum, 4) for each in signals],
         "Own tails": [f"{each.own_tails:+z.4f}" for each in signals],
