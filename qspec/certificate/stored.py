@@ -99,10 +99,11 @@ def read_record(path: PathLike) -> Stored:
 
 def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Of a key given twice, a reader sees the first value and the checksum the last."""
-    for key, count in Counter(key for key, _ in pairs).items():
-        if count > 1:
-            raise ValueError(f"the key {key[:40]!r} stands twice")
-    return dict(pairs)
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {key[:40]!r} stands twice")
+    return values
 
 
 def _contradictions(record: Record) -> Iterator[str]:

@@ -10,11 +10,20 @@ import numpy as np
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers import spectrum_units as units
-from qspec.readers.spectrum import EXPORT_ADVICE, MAX_VALUES, MIN_POINTS, Array, Recording, damaged
+from qspec.readers.spectrum import (
+    EXPORT_ADVICE,
+    MAX_POINTS,
+    MAX_VALUES,
+    MIN_POINTS,
+    Array,
+    Recording,
+    damaged,
+)
 from qspec.readers.table import Row, Table, parse_table, require_whole_last_row
 from qspec.readers.text import decode, is_number, keyword
 
 _MAX_COLUMNS = 200
+_MAX_HEADER_ROWS = 1000
 _INVALID = re.compile(r"#?nan|#?n/?a|-{3,}|\*+|[-+]?inf", re.I)
 _SPOILT = re.compile(rf"|{_INVALID.pattern}|infinity|#.*[!?]|\w+ [\d.,]{{3,}}", re.I)
 _DECIMAL = re.compile(r"[-+]?\d+[.,]\d+$")
@@ -32,6 +41,8 @@ def read(content: bytes, source: PathLike) -> list[Recording]:
     table = parse_table(content, source)
     if sum(len(row.cells) for row in table.rows) > MAX_VALUES:
         raise InputError(f"more than the limit of {MAX_VALUES:,} cells; export fewer", source)
+    if len(table.rows) > MAX_POINTS + _MAX_HEADER_ROWS:
+        raise InputError(f"more than the limit of {MAX_POINTS:,} points", source)
     table = _without_empty_columns(table)
     start, end = _data_span(table)
     above, rows, below = table.rows[:start], table.rows[start:end], table.rows[end:]
