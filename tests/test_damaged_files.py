@@ -188,7 +188,6 @@ def cut_in_a_status_trace(content):
         (fid_of, "nmr/bruker/aspirin", "acqus", zeroed(1024, 1536), "blank"),
         (fid_of, "nmr/bruker/aspirin", "fid", sent_as_text, "damaged"),
         (fid_of, "nmr/varian/ethylindanone.fid", "fid", sent_as_text, "damaged"),
-        (fid_of, "nmr/bruker/aspirin", "acqus", replaced(b"SW_h= 4", b"SW_h= 5"), "agree"),
         (fid_of, "nmr/jcamp/aspirin-fid.dx", "", zeroed(8192, 8704), "blank"),
         (trace_of, SAMPLE, "", cut_in_the_last_number, "middle of a number"),
         (trace_of, "chromatography/chromeleon_comma.txt", "", cut_in_the_last_number, "middle"),

@@ -100,7 +100,7 @@ def whole_area(
         hump_widths_hz=_HUMP_WIDTHS_HZ,
         most_humps=0 if like else _MOST_HUMPS,
         phase_error_rad=_PHASE_ERROR_RAD,
-        own=groups[0].span,
+        measures_first=True,
     )
     modelled = (
         min([wide[0], *(low for low, _ in near)]),

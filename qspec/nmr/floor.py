@@ -19,7 +19,7 @@ from qspec.nmr.transform import Real
 
 _TAIL_MISFIT = 0.03  # real tails follow the model to about this fraction
 _HUMP_MISFIT = 0.002
-_PER_HUMP = 4
+_PER_HUMP = 5
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class FloorSettings:
     hump_widths_hz: tuple[float, float]
     most_humps: int
     phase_error_rad: float  # how far a group's phase may be expected to be off
-    own: Span = (0.0, 0.0)  # the core of the signal that is being measured
+    measures_first: bool = False  # the first group is the signal whose area is wanted
     skirt_hz: float = 0.0  # at each end, where the digital filter bends the background
 
 
@@ -133,12 +133,22 @@ def fit_floor(
         stiff = np.pad(bends, ((0, 0), (0, mean.size - count))) / settings.seeking_slack
         basis = np.linalg.qr(np.vstack([design * weights[:, None], np.diag(1 / sigma), stiff]))[0]
         data = np.concatenate([values * weights, mean / sigma, np.zeros(len(stiff))])
-        leftover = Leftover(hz, widths, weights, data, basis, settings.hump_widths_hz, settings.own)
+        leftover = Leftover(
+            hz,
+            widths,
+            weights,
+            data,
+            basis,
+            settings.hump_widths_hz,
+            groups,
+            groups[0] if settings.measures_first else None,
+        )
         humps = find_humps(leftover, humps, settings.most_humps)
     extra = _hump_columns(humps, hz, widths)
+    freedom = (0.3, 0.3, 0.3, 0.2 if settings.measures_first else 1e-9)
     prior = Prior(
         np.pad(mean, (0, extra.shape[1])),
-        np.append(sigma, [(100 * free, *[0.3 * hump.area] * 3) for hump in humps]),
+        np.append(sigma, [(100 * free, *np.multiply(hump.area, freedom)) for hump in humps]),
         bends,
         settings.slacks,
     )

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import leastsq
-from scipy.special import voigt_profile
+from scipy.special import wofz
 
+from qspec.nmr.lines import Group, holds
 from qspec.nmr.transform import Real
 
 _SIGNIFICANCE = 30.0  # the least gain in chi-square
 _HIDDEN_HZ = 20.0
 _SHOWS = 0.05
+_MOST_PHASE_RAD = 0.05
 
 
 @dataclass(frozen=True)
@@ -20,20 +22,24 @@ class Hump:
     width_hz: float
     area: float = 0.0
     gaussian: float = 0.0  # from 0 for a Lorentzian to 1 for a Gaussian
+    phase_rad: float = 0.0
 
     def shape(self, hz: Real, bin_widths: Real) -> Real:
         """A Voigt line of unit area: its means over bins, to second order."""
         variance = self.gaussian * self.width_hz**2 / (8 * np.log(2)) + bin_widths**2 / 12
         half_width = (1 - self.gaussian) * self.width_hz / 2
-        return voigt_profile(hz - self.hz, np.sqrt(variance), half_width)
+        scale = np.sqrt(2 * variance + 1e-6)
+        line = wofz((hz - self.hz + 1j * half_width) / scale) / (scale * np.sqrt(np.pi))
+        return (line * np.exp(1j * self.phase_rad)).real
 
     def variations(self, hz: Real, bin_widths: Real) -> list[Real]:
-        """The shape, and how it changes with the centre, the width and the Gaussian share."""
+        """The shape, and how it changes with the centre, width, Gaussian share and phase."""
         shape, step = self.shape(hz, bin_widths), 1e-3
         changed = (
             replace(self, hz=self.hz + step * self.width_hz),
             replace(self, width_hz=(1 + step) * self.width_hz),
             replace(self, gaussian=self.gaussian + (step if self.gaussian < 0.5 else -step)),
+            replace(self, phase_rad=self.phase_rad + step / 10),
         )
         return [shape, *((each.shape(hz, bin_widths) - shape) / step for each in changed)]
 
@@ -51,14 +57,24 @@ class Leftover:
     data: Real  # the bins, followed by the rows of the priors
     basis: Real  # orthonormal
     widths_hz: tuple[float, float]
-    unseen: tuple[float, float]  # a stretch without data
+    groups: Sequence[Group]  # which have no data
+    measured: Group | None
 
     def admits(self, hump: Hump, humps: Sequence[Hump]) -> bool:
-        """A hump whose core has no data would only mimic the tails of the signal that is there,
-        and one that barely shows beside another would only mend that one's shape."""
-        hidden = self.unseen[0] < hump.hz < self.unseen[1] and hump.width_hz < _HIDDEN_HZ
+        """A small or narrow hump whose core has no data would only mimic the tails of the signal
+        that is there, and one that barely shows beside another would only mend that one's shape."""
+        if hump.width_hz > 0.99 * self.widths_hz[1]:  # it would be wider still: background
+            return False
+        reach = hump.width_hz / 4
+        for group in self.groups:
+            if group.span[0] - reach < hump.hz < group.span[1] + reach:
+                narrow = group is self.measured and hump.width_hz < _HIDDEN_HZ
+                faint = all(hump.height(end) < group.tail(end) for end in group.span)
+                small = hump.area < _SHOWS * group.area
+                if small or faint or (narrow and holds(group.span, hump.hz)):
+                    return False
         tallest = max(other.height(hump.hz) for other in humps)
-        return hump.area > 0 and not hidden and hump.height(hump.hz) > _SHOWS * tallest
+        return hump.area > 0 and hump.height(hump.hz) > _SHOWS * tallest
 
     def shapes(self, humps: Sequence[Hump]) -> Real:
         columns = [hump.shape(self.hz, self.bin_widths) for hump in humps]
@@ -120,16 +136,19 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
     low, high = np.log(leftover.widths_hz)
     reach = leftover.hz[0] - 3 * leftover.widths_hz[1], leftover.hz[-1] + 3 * leftover.widths_hz[1]
 
+    def moved(hump: Hump, shift: float, growth: float, turn: float, phase: float = 0.0) -> Hump:
+        angle = np.arcsin(np.sqrt(np.clip(hump.gaussian, 0.002, 0.998)))
+        return Hump(
+            float(np.clip(hump.hz + shift * hump.width_hz, *reach)),
+            float(np.exp(np.clip(np.log(hump.width_hz) + growth, low, high))),
+            gaussian=float(np.sin(angle + turn) ** 2),
+            phase_rad=float(np.clip(hump.phase_rad + phase, -_MOST_PHASE_RAD, _MOST_PHASE_RAD)),
+        )
+
     def humps_at(x: Real) -> list[Hump]:
         return [
-            Hump(
-                float(np.clip(hump.hz + (move - 1) * hump.width_hz, *reach)),
-                float(np.exp(np.clip(np.log(hump.width_hz) + growth - 1, low, high))),
-                gaussian=float(
-                    np.sin(np.arcsin(np.sqrt(np.clip(hump.gaussian, 0.002, 0.998))) + turn - 1) ** 2
-                ),
-            )
-            for hump, (move, growth, turn) in zip(start, x.reshape(-1, 3), strict=True)
+            moved(hump, *row)
+            for hump, row in zip(start, x.reshape(len(start), -1) - 1, strict=True)
         ]
 
     def solved(x: Real) -> tuple[Real, Real]:
@@ -137,7 +156,8 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
         areas = np.linalg.lstsq(columns, data, rcond=1e-8)[0]
         return data - columns @ areas, np.asarray(areas, float)
 
-    x = np.ones(3 * len(start))
+    # Over the whole spectrum, a hump with a phase of its own would hide a wrong phase.
+    x = np.ones((4 if leftover.measured else 3) * len(start))
     limits = {"ftol": 1e-3, "maxfev": 12 * (x.size + 1), "factor": 1.0, "diag": x}
     x, *_ = leastsq(lambda x: solved(x)[0], x, full_output=True, **limits)
     residual, areas = solved(x)

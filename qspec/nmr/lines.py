@@ -61,6 +61,10 @@ class Group:
     def centre_hz(self) -> float:
         return float(self.stick_hz @ self.stick_area / self.area)
 
+    def tail(self, hz: float) -> float:
+        half = self.width_hz / 2
+        return float(self.stick_area @ (half / np.pi / ((hz - self.stick_hz) ** 2 + half**2)))
+
 
 def thin(hz: Real, values: NDArray[Any], step_hz: float) -> tuple[Real, NDArray[Any]]:
     """Smooth with a near-Gaussian whose sigma is about `step_hz`, and keep one point per step."""

@@ -20,7 +20,7 @@ _HUMPS_HOLD_RAD = np.radians(3.0)  # further out of phase, a hump may be only di
 _DELAYS_POINTS = np.arange(-6, 6.001, 0.02)
 _KNOT_SPACING_HZ = 300.0
 _MOST_GROUPS = 150
-_SLACKS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 1000.0)
+_SLACKS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def whole_floor(hz: Real, values: Real, humps: tuple[Hump, ...] = (), most_humps
         slacks=_SLACKS,
         seeking_slack=30.0,
         widest_bin_hz=widest_bin,
-        hump_widths_hz=(8, 200),
+        hump_widths_hz=(8, 150),
         most_humps=most_humps,
         phase_error_rad=0.2,
         skirt_hz=4 * skirt,

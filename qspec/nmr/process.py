@@ -70,7 +70,7 @@ def process(fid: Fid, settings: Processing | None = None) -> NmrSpectrum:
     step = max(
         0.45,
         1 / acquisition.acquisition_time_s,
-        (settings.line_broadening_hz + settings.gaussian_hz) / 2,
+        min(settings.line_broadening_hz + settings.gaussian_hz / 2, 1.5),
     )
     step = min(step, (hz[-1] - hz[0]) / 400)
     coarse_hz, coarse = thin(hz, values, step)

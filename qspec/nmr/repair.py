@@ -36,22 +36,21 @@ def without_offset(data: Complex) -> Complex:
 def without_wrapped_end(data: Complex, delay_points: float) -> Complex:
     """Software that shifts a FID in a circle leaves its undecayed end in the filter's delay.
 
-    Zero filling would turn that into a hump under each sharp line. A filter rings before time
-    zero too, but only at the edges of its band, and that part is kept.
+    Zero filling would turn that into ripples and humps around each sharp line. A true filter
+    starts from zero, and rings before time zero only at the edges of its band; that part is kept.
     """
     count = int(delay_points) - 2
-    if count < 2 * _FADE_POINTS:  # the hump is then wide enough to be baseline
+    start, end = np.abs(data[:2]).mean(), np.abs(data[-16:]).mean()
+    if count < _FADE_POINTS or start < end / 2:
         return data
-    rise = np.sin(np.pi / 2 * np.clip(np.arange(1, count + 1) / _FADE_POINTS, 0, 1)) ** 2
+    steps = np.arange(1, count + 1) / min(_FADE_POINTS, count / 2)
+    rise = np.sin(np.pi / 2 * np.clip(steps, 0, 1)) ** 2
     fall = rise[::-1]
     faded = data[:count] * rise * fall
-    start, end = (np.linalg.norm(_central(each)) for each in (faded, data[-count:] * rise * fall))
-    if not end / 2 < start < 2 * end:
-        return data
     return np.append(data[:count] * (1 - fall) + faded - _central(faded), data[count:])
 
 
 def _central(points: Complex) -> Complex:
     padded = np.pad(points, _FADE_POINTS)
-    passed = np.interp(np.abs(np.fft.fftfreq(padded.size)), (0.28, 0.36), (1, 0))
+    passed = np.interp(np.abs(np.fft.fftfreq(padded.size)), (0.36, 0.44), (1, 0))
     return np.fft.ifft(np.fft.fft(padded) * passed)[_FADE_POINTS:-_FADE_POINTS]

@@ -8,6 +8,8 @@ from qspec.readers.documents import Count, Model, Number
 from qspec.readers.fid import MAX_MISSING_POINTS
 
 _Width = Annotated[Number, Field(ge=0, le=10)]
+_Offset = Annotated[Number, Field(ge=-45, le=45)]
+_Turns = Annotated[Number, Field(ge=-36000, le=36000)]
 
 
 class Processing(Model):
@@ -26,10 +28,10 @@ class Processing(Model):
     group_delay_points: Annotated[Number, Field(ge=-MAX_MISSING_POINTS, le=1000)] | None = Field(
         default=None, description="the digital filter's delay, instead of the file's"
     )
-    phase_deg: tuple[Number, Number] | None = Field(
+    phase_deg: tuple[_Turns, _Turns] | None = Field(
         default=None, description="zero- and first-order phase, instead of the automatic ones"
     )
-    phase_offset_deg: tuple[Number, Number] = Field(
+    phase_offset_deg: tuple[_Offset, _Turns] = Field(
         default=(0.0, 0.0), description="added to the zero- and first-order phase of every repeat"
     )
     baseline: Literal["auto", "none"] = Field(default="auto", description='"auto" or "none"')

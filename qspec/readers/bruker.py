@@ -67,8 +67,6 @@ def read_bruker(folder: Entry) -> Fid:
     points = checked_points(acqus.required("TD") // 2, acqus.source)
     frequency_mhz = reference_frequency(acqus, _read_parameters(procs_file) if procs_file else None)
     acquisition = describe(acqus, points, acqus.positive("SW_h"), frequency_mhz)
-    if sweep_ppm := acqus.number("SW"):
-        acqus.require_agreement("SW_h", sweep_ppm * acqus.positive("SFO1"), "SW")
     files = tuple(dict.fromkeys(e.file for e in (fid_file, acqus_file, procs_file) if e))
     data = _read_data(fid_file, acqus, points)
     simulated = SIMULATED_MARK in (acqus.text("ORIGIN") or "")

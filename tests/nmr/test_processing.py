@@ -101,3 +101,41 @@ def test_the_integrate_command(cli, data, tmp_path):
     assert len(cli("integrate", gaba, "--json").json["integrals"]) == 5
     outside = cli("integrate", gaba, "--range=20:21")
     assert outside.code == 2 and "not inside the spectrum" in outside.err
+
+
+def changed(fid, data):
+    return replace(fid, data=data)
+
+
+def test_a_dc_offset_leaves_no_spike():
+    fid = made()
+    spectrum = process(changed(fid, fid.data + 0.01))
+    carrier = np.abs(spectrum.ppm - 5) < 0.01
+    assert np.abs(spectrum.values[carrier]).max() < 1e-4
+
+
+def test_a_delay_made_by_a_circular_shift():
+    fid = made()
+    time = np.arange(fid.data.size) / fid.acquisition.sweep_hz
+    data = sum(
+        area * np.exp((2j * 400 * (shift - 5) - width) * np.pi * time)
+        for shift, area, width in ((1, 3, 0.25), (4, 2, 1), (8, 1, 1))
+    )
+    data[0] /= 2
+    ramp = np.exp(-2j * np.pi * np.fft.fftfreq(time.size) * fid.acquisition.group_delay_points)
+    noise = np.random.default_rng(0).normal(0, 1e-3, 2 * time.size).view(complex)
+    shifted = changed(fid, np.fft.ifft(np.fft.fft(data) * ramp) + noise)
+    assert per_hydrogen(shifted) == pytest.approx(1, abs=0.001)
+
+
+@pytest.mark.parametrize("gaussian", [False, True])
+def test_a_hump_beside_a_signal(gaussian):
+    fid = made(Faults(dead_time_s=0, drift=0))
+    phase = np.exp(-1j * np.radians(process(fid).applied.phase_deg[0]))
+    start = round(fid.acquisition.group_delay_points)
+    time = np.arange(fid.data.size - start) / fid.acquisition.sweep_hz
+    decay = (np.pi * 40 * time) ** 2 / (4 * np.log(2)) if gaussian else np.pi * 40 * time
+    hump = 3 * phase * np.exp(2j * np.pi * 400 * (7.65 - 5) * time - decay)
+    hump[0] /= 2
+    humped = changed(fid, fid.data + np.pad(hump, (start, 0)))
+    assert per_hydrogen(humped) == pytest.approx(1, abs=0.002)

@@ -1,8 +1,9 @@
 import pytest
 
+import qspec
 from qspec.nmr.simulate import Faults, Resonance
-from qspec.qnmr.simulate import STANDARD_PPM, Spectrometer, Tube
-from tests.qnmr.runs import DECENOIC, FERULIC, assayed, check, departures
+from qspec.qnmr.simulate import STANDARD_PPM, Spectrometer, Tube, write_run
+from tests.qnmr.runs import DECENOIC, FERULIC, WEIGHED, assayed, check, departures
 
 STANDARD_AREA = 3.1  # per hydrogen of ferulic acid
 
@@ -59,3 +60,30 @@ def test_a_poor_shim_is_no_impurity(tmp_path):
     result = assayed(tmp_path, spectrometer=Spectrometer(faults=Faults(shim_hz=3.0)))
     assert departures(result) == {}
     assert result.purity == pytest.approx(99.5, abs=0.15)
+
+
+def test_a_broad_line_under_the_standard(tmp_path):
+    broad = line(0, 0, 0.02 * STANDARD_AREA, width=5)
+    result = assayed(tmp_path, Tube(FERULIC, extras=[broad]))
+    assert departures(result) == {"overlap": "fail"}
+    assert result.standard_signal.overlaps[0].percent == pytest.approx(2, abs=0.3)
+
+
+def instead_of_ferulic_acid(folder, shift, couplings):
+    """A tube whose only signal near 6.06 ppm is the given one."""
+    tube = Tube("sinomenine", extras=[line(shift, 0, 1.0, couplings)])
+    write_run(folder, tube, Spectrometer(changes={"solvent": "MeOD"}))
+    return qspec.assay(FERULIC, folder, **WEIGHED | {"mass": 5 * 0.8573 / 1.4543})
+
+
+def test_a_small_coupling_that_the_monograph_lacks_is_no_impurity(tmp_path):
+    assert instead_of_ferulic_acid(tmp_path, 6.07, (15.9, 0.9)).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("shift", "couplings", "cause"),
+    [(5.98, (15.9,), "is at 5.98"), (6.06, (), "not split"), (6.06, (8,), "not split")],
+)
+def test_a_look_alike_is_not_the_compound(tmp_path, shift, couplings, cause):
+    found = check(instead_of_ferulic_acid(tmp_path, shift, couplings), "signals")
+    assert found.status == "fail" and cause in found.note

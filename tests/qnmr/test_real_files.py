@@ -57,3 +57,12 @@ def test_the_wrong_compound_fails(data):
 def test_files_that_are_refused(cli, data, name, cause):
     run = cli("assay", "ferulic-acid", data / "nmr" / "jeol" / f"{name}.jdf", *OPTIONS)
     assert run.code == 2 and cause in run.err
+
+
+def test_shifts_on_the_files_own_axis_serve_an_in_house_method(data, tmp_path):
+    text = (MONOGRAPHS / "sibutramine.toml").read_text(encoding="utf-8")
+    path = tmp_path / "own.toml"
+    path.write_text(text.replace("shift = 6.42", "shift = 6.25"), encoding="utf-8")
+    result = qspec.assay(path, data / real_nmr.SIBUTRAMINE, **real_nmr.SIBUTRAMINE_WEIGHED)
+    assert "signals" not in departures(result)
+    assert "internal standard at 6.419 ppm" in result.notes[0]
