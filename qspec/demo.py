@@ -11,7 +11,8 @@ from qspec.certificate.batch import entry_of
 from qspec.certificate.certify import certify
 from qspec.dissolution.dissolve import dissolve
 from qspec.errors import InputError
-from qspec.files import shipped, write_bytes
+from qspec.files import shipped
+from qspec.notebook.examples import copy_missing
 from qspec.report.certificate import batch_summary
 from qspec.report.certificate_words import Words
 from qspec.report.summary import Summary
@@ -33,7 +34,9 @@ class Step:
 def run_demo(out: Path, lang: str = "en") -> Iterator[Step]:
     """Work on copies of the example lots in `out`, or in a new folder below it if it has them."""
     Words(lang)  # refuses an unknown language before anything is written
-    folder = _copy_examples(out)
+    folder = _free_folder(out)
+    for name in LOTS:
+        copy_missing(shipped("spectra") / name, folder / name)
     yield Step("folder", folder.as_posix(), Summary(f"qspec demo, on simulated data in {folder}"))
 
     first = certify(folder / LOTS[0], folder / LOTS[0], lang=lang)
@@ -63,15 +66,10 @@ def _numbered(number: int, summary: Summary) -> Summary:
     return replace(summary, title=f"{number}. {summary.title}")
 
 
-def _copy_examples(out: Path) -> Path:
+def _free_folder(out: Path) -> Path:
     if os.path.isfile(out):  # noqa: PTH113 - never raises
         raise InputError("this is a file; give a folder with --out", out)
     places = itertools.chain([out], (out / f"run-{number}" for number in itertools.count(2)))
-    folder = next(
+    return next(
         place for place in places if not any(os.path.lexists(place / name) for name in LOTS)
     )
-    source = shipped("spectra")
-    for file in (file for name in LOTS for file in (source / name).rglob("*") if file.is_file()):
-        if not file.name.startswith("certificate."):  # someone has certified the example itself
-            write_bytes(folder / file.relative_to(source), file.read_bytes())
-    return folder

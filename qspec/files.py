@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from qspec.errors import InputError
@@ -10,6 +11,11 @@ PathLike = str | os.PathLike[str]
 
 MB = 1024 * 1024
 MAX_FILE_BYTES = 64 * MB
+
+
+def as_list(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    """An argument that takes one path or several."""
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def shipped(folder: str) -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.chromatography.simulate import (
     SimulatedPeak,
     simulate_matrix,
@@ -13,7 +14,6 @@ from qspec.chromatography.simulate import (
     write_matrix,
     write_trace,
 )
-from qspec.readers.trace import Array
 
 # The volumes of six injections, relative to the nominal one: an RSD of 0.35 %.
 VOLUMES = (1.002, 0.996, 1.004, 0.999, 0.996, 1.003)

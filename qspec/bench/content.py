@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from statistics import fmean, stdev
+from statistics import fmean
 
 from qspec.bench.basis import BASIS_NAMES, NO_LOSSES, Losses
 from qspec.bench.finding import NO_READINGS, Finding, amount_notes, judge_determinations
 from qspec.bench.readings import TitrationReadings
 from qspec.errors import InputError
+from qspec.scatter import standard_error
 from qspec.standards.bench import Basis, Content, Titration
 
 POSSIBLE_PERCENT = (2, 200)  # beyond these the cause is a wrong unit, not a bad lot
@@ -79,7 +80,7 @@ def _expanded_uncertainty(
         math.sqrt(2) * readings.volume_uncertainty_ml / net_ml,
         readings.factor_uncertainty / readings.factor,
     )
-    scatter = stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+    scatter = standard_error(values)
     combined = math.hypot(stated, scatter)
     # Welch-Satterthwaite: only the scatter has few degrees of freedom.
     freedom = (len(values) - 1) * (combined / scatter) ** 4 if scatter else math.inf

@@ -21,7 +21,6 @@ def judge_qnmr(standard: Standard, lot: Lot, folder: Path, losses: Losses) -> di
     from qspec.qnmr.assay import assay_preparation
     from qspec.qnmr.content import combine
 
-    assert standard.qnmr
     assays, weighings = [], []
     for number, preparation in enumerate(lot.qnmr, 1):
         with within(f"qnmr[{number}]"):
@@ -29,7 +28,7 @@ def judge_qnmr(standard: Standard, lot: Lot, folder: Path, losses: Losses) -> di
             assays.append(assay_preparation(standard, preparation, folder))
         fids = [below(folder, source.path).as_posix() for source in sources]
         weighings.append({"fids": fids, **details_of(assays[-1])})
-    mean = combine(assays)
+    mean, compendial = combine(assays), assays[0].compendial
     checks = [c for n, each in enumerate(assays, 1) for c in of_test("qnmr", each.checks, n)]
     checks += of_test("qnmr", mean.checks)
     contents = [check for check in checks if check.id == "content"]
@@ -37,10 +36,10 @@ def judge_qnmr(standard: Standard, lot: Lot, folder: Path, losses: Losses) -> di
     outcomes = {}
     if standard.content:
         notes = tuple(check.note for check in contents if check.note)
-        clause = contents[0].clause * standard.qnmr.compendial
+        clause = contents[0].clause * compendial
         measured = MeasuredContent(method="qnmr", values=purities, clause=clause, notes=notes)
         finding = judge_content(standard.content, measured, losses)
-        if not standard.qnmr.compendial:  # the monograph's limit and basis decide, not the method's
+        if not compendial:  # the monograph's limit and basis decide, not the method's
             checks = [check for check in checks if check.id != "content"]
             assays = [
                 replace(each, checks=tuple(c for c in each.checks if c.id != "content"))
@@ -51,11 +50,11 @@ def judge_qnmr(standard: Standard, lot: Lot, folder: Path, losses: Losses) -> di
         else:
             own = of_test("content", finding.checks)
             outcomes["content"] = Outcome("content", own, finding.value, finding.values)
-    elif len(assays) > 1:
+    elif standard.qnmr and len(assays) > 1:
         limit, clause = Content(limit=standard.qnmr.content).applied_limit, contents[0].clause
         overall = judge("content", "Content", mean.purity, limit, unit="%", clause=clause)
         checks += of_test("qnmr", [overall])
-    if not standard.qnmr.compendial:
+    if not compendial:
         checks = [replace(check, clause="") for check in checks]
     outcomes["qnmr"] = Outcome(
         "qnmr",

@@ -191,7 +191,7 @@ def _filled(table: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
     kept = {}
     for key, value in table.items():
         field = model.model_fields.get(key)
-        inner = next(_models(field.annotation), None) if field else None
+        inner = next(models_in(field.annotation), None) if field else None
         if inner and isinstance(value, list):
             members = (_filled(item, inner) if isinstance(item, dict) else item for item in value)
             value = [member for member in members if member != {}]
@@ -206,11 +206,11 @@ def _filled(table: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
     return kept
 
 
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models(argument)
+        yield from models_in(argument)
 
 
 def _is_group(annotation: Any) -> bool:

@@ -10,12 +10,11 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Literal
 
 from qspec.checks import Check, Limit, judge, status_of
-from qspec.chromatography.formulas import require_positive
 from qspec.chromatography.injection import Injection, Peak
 from qspec.chromatography.peaks import read_peaks, require_comparable
 from qspec.chromatography.runs import RunsLike, suitability_runs
 from qspec.chromatography.suitability import CLAUSE, read_evidence, suitability_checks
-from qspec.errors import InputError
+from qspec.errors import InputError, require_positive
 from qspec.files import PathLike
 from qspec.readers.documents import Model, Positive, read_document
 from qspec.readers.text import keyword
@@ -72,9 +71,9 @@ class ExternalStandardAssay(JudgedResult):
     _runs: tuple[Injection, ...] = field(repr=False, compare=False)  # the sample's comes first
 
     def _summary(self) -> Summary:
-        from qspec.report.external_standard import summarise
+        from qspec.report.external_standard import summary
 
-        return summarise(self)
+        return summary(self)
 
     def _draw(self, ax: Axes) -> None:
         from qspec.report.external_standard import draw

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.signal import fftconvolve
 
-from qspec.readers.trace import Array
-
-Mask = NDArray[np.bool_]
+from qspec.arrays import Array, Mask
 
 # The baseline's slope is the running median over this many widths of the widest peak.
 _DRIFT_WIDTHS = 10

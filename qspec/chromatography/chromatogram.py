@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,8 +13,8 @@ from qspec.chromatography.injection import Injection, Peak, resolution_between
 from qspec.chromatography.noise import read_blank, signal_to_noise
 from qspec.chromatography.override import Span
 from qspec.chromatography.peaks import injection_of, require_comparable, require_distinct
-from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.errors import InputError, require_positive
+from qspec.files import PathLike, as_list
 from qspec.readers.chromatogram import read_channels, select_channel, trace_at
 from qspec.readers.trace import Channel, Trace
 from qspec.result import Result
@@ -73,9 +72,9 @@ class Chromatogram(Result):
     _trace: Trace | None = field(default=None, repr=False, compare=False)
 
     def _summary(self) -> Summary:
-        from qspec.report.chromatogram import summarise
+        from qspec.report.chromatogram import summary
 
-        return summarise(self)
+        return summary(self)
 
     def _draw(self, ax: Axes) -> None:
         from qspec.report.chromatogram import draw
@@ -121,13 +120,13 @@ def chromatogram(
     `ranges` are integrated as single peaks and `baselines` drawn straight, in place of the
     automatic ones. Only peaks in `window`, of `min_area_percent` of the largest or more, are kept.
     """
-    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    paths = as_list(files)
     if not 0 < len(paths) <= MAX_FILES:
         raise InputError(f"give 1 to {MAX_FILES} files")
     conditions = _Conditions(
         gradient, hold_up_time, reference_time, flow, column_length, particle_size
     )
-    formulas.require_positive(
+    require_positive(
         min_area_percent=min_area_percent,
         **{name: value for name, value in vars(conditions).items() if name != "gradient"},
     )

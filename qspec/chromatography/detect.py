@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
 
+from qspec.arrays import Array, Mask
 from qspec.chromatography import baseline as base
 from qspec.chromatography.artefacts import despiked, without_dips
 from qspec.chromatography.regions import DETECTION, Apex, Extent, Region, draw_baselines
-from qspec.readers.trace import MAX_PEAKS, Array, Trace
+from qspec.readers.trace import MAX_PEAKS, Trace
 
 _FLAT = 3e-4  # a flank ends where it falls by less than this share of the height per half width
 _PAST = 4  # a record that goes on for this many widths after the apex holds the whole peak
@@ -20,7 +21,7 @@ class Detection:
     regions: list[Region]
     signal: Array = field(repr=False)  # without spikes and negative peaks
     spikes: int
-    dips: base.Mask = field(repr=False)  # where a negative peak was filled
+    dips: Mask = field(repr=False)  # where a negative peak was filled
     noise: float
     maxima: list[Apex]  # all that could be peaks, whether or not they were integrated
 
@@ -55,7 +56,7 @@ def detect(trace: Trace) -> Detection:
     return Detection(regions, signal, spikes, dips, noise, seen)
 
 
-def _free(length: int, apexes: list[Apex], spans: list[tuple[float, float]]) -> base.Mask:
+def _free(length: int, apexes: list[Apex], spans: list[tuple[float, float]]) -> Mask:
     """Outside the spans. The record's end is baseline too, once the last peak is well past."""
     free = base.outside(length, spans)
     if apexes and length - apexes[-1].at > _PAST * apexes[-1].width:

@@ -4,7 +4,8 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from qspec.errors import InputError
+from qspec.errors import InputError, require_positive
+from qspec.scatter import rsd_percent
 
 __all__ = [
     "adjusted_gradient_times",
@@ -25,13 +26,6 @@ __all__ = [
     "signal_to_noise",
     "symmetry",
 ]
-
-
-def require_positive(**values: float | None) -> None:
-    """Refuse zero, negative and non-finite arguments. None is an option that was not given."""
-    for name, value in values.items():
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{name.replace('_', ' ')} must be above zero, not {value:g}")
 
 
 def _require_order(rule: str, *values: float) -> None:
@@ -118,7 +112,7 @@ def relative_standard_deviation(values: Sequence[float]) -> float:
     if len(numbers) < 2 or not all(map(math.isfinite, numbers)):
         raise InputError("a relative standard deviation needs two or more finite values")
     require_positive(the_mean=statistics.fmean(numbers))
-    return 100 * statistics.stdev(numbers) / statistics.fmean(numbers)
+    return rsd_percent(numbers)
 
 
 def correction_factor(response_factor: float) -> float:

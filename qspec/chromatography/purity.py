@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.checks import Check, Status
-from qspec.chromatography.formulas import require_positive
 from qspec.chromatography.injection import Injection, Peak
 from qspec.chromatography.peaks import injection_of
 from qspec.chromatography.runs import RunsLike, suitability_runs
 from qspec.chromatography.spectra import is_saturated, peak_spectra
 from qspec.chromatography.suitability import read_evidence, suitability_checks
-from qspec.errors import InputError
+from qspec.errors import InputError, require_positive
 from qspec.files import PathLike
 from qspec.readers.chromatogram import read_matrix, trace_at
-from qspec.readers.trace import Array, Channel, Matrix
+from qspec.readers.trace import Channel, Matrix
 from qspec.result import JudgedResult
 from qspec.standards.catalogue import load_standard
 from qspec.standards.chromatography import PeakPurityTest
@@ -66,9 +66,9 @@ class PeakPurity(JudgedResult):
     _spectra: dict[str, Array] = field(repr=False, compare=False)  # each of unit length
 
     def _summary(self) -> Summary:
-        from qspec.report.peak_purity import summarise
+        from qspec.report.peak_purity import summary
 
-        return summarise(self)
+        return summary(self)
 
     def _draw(self, ax: Axes) -> None:
         from qspec.report.peak_purity import draw_spectra
@@ -110,13 +110,14 @@ def peak_purity(
     trace = trace_at(whole if wavelength else matrix, wavelength, file)
     run = injection_of(Channel(trace=trace), file)
     peak = run.near(retention_time) if retention_time else run.largest()
-    if peak is None:
+    if peak is None or peak._region is None or run._trace is None:
         where = f" at {retention_time:g} min" if retention_time else ""
         raise InputError(f"has no peak{where}; check the run and the wavelength", file)
     if test and not retention_time:
         _refuse_a_solvent_peak(run, peak)
-    times, spectra, noise = peak_spectra(matrix, run, peak)
-    doubt = peak.warning or "the detector is saturated; inject less" * is_saturated(matrix, peak)
+    times, spectra, noise = peak_spectra(matrix, run, run._trace, peak._region)
+    saturated = is_saturated(matrix, peak._region)
+    doubt = peak.warning or "the detector is saturated; inject less" * saturated
     comparisons = tuple(
         _compare(a, b, spectra, noise, tolerance) for a, b in combinations(times, 2)
     )

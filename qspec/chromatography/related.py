@@ -10,12 +10,11 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from qspec.checks import Check, Limit, judge, status_of
-from qspec.chromatography.formulas import require_positive
 from qspec.chromatography.injection import Injection, Peak
 from qspec.chromatography.peaks import read_peaks, require_comparable
 from qspec.chromatography.runs import RunsLike, suitability_runs
 from qspec.chromatography.suitability import CLAUSE, read_evidence, suitability_checks
-from qspec.errors import InputError
+from qspec.errors import InputError, require_positive
 from qspec.files import PathLike
 from qspec.result import JudgedResult
 from qspec.standards.catalogue import load_standard
@@ -56,9 +55,9 @@ class RelatedSubstances(JudgedResult):
     _injection: Injection = field(repr=False, compare=False)
 
     def _summary(self) -> Summary:
-        from qspec.report.related_substances import summarise
+        from qspec.report.related_substances import summary
 
-        return summarise(self)
+        return summary(self)
 
     def _draw(self, ax: Axes) -> None:
         from qspec.report.related_substances import draw

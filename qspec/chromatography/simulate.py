@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from qspec.arrays import Array
 from qspec.files import PathLike, write_bytes
-from qspec.readers.trace import Array, Matrix, Trace
+from qspec.readers.trace import Matrix, Trace
 
 Drift = Callable[[Array], Array]
 MARK = "Simulated by qspec: not a measurement"

@@ -5,25 +5,25 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from qspec.arrays import Array
 from qspec.chromatography.baseline import outside
-from qspec.chromatography.injection import Injection, Peak
+from qspec.chromatography.injection import Injection
 from qspec.chromatography.measure import measure_shape
-from qspec.readers.trace import Array, Matrix
+from qspec.chromatography.regions import Region
+from qspec.readers.trace import Matrix, Trace
 
 
 def peak_spectra(
-    matrix: Matrix, run: Injection, peak: Peak
+    matrix: Matrix, run: Injection, trace: Trace, region: Region
 ) -> tuple[dict[str, float], dict[str, Array], float]:
     """The times and the spectra without background, and the length of their noise as a vector."""
-    region, trace = peak._region, run._trace
-    assert region and trace
     time, raw = trace.time_min[region.samples], trace.signal[region.samples]
     shape = measure_shape(time, raw - region.baseline, raw)
     # Where a neighbour hides a half height, the valley is the nearest thing to it.
     front, tail = shape.half or _half_or_valley(time, raw - region.baseline)
     times = {"front": front, "apex": shape.apex, "tail": tail}
     reach = int((tail - front) / trace.step_min / 16)
-    net = matrix.absorbance - _background(matrix, run, peak, 2 * reach)
+    net = matrix.absorbance - _background(matrix, run, region, 2 * reach)
     spectra = {}
     for key, at in times.items():
         row = int(np.abs(matrix.time_min - at).argmin())
@@ -49,13 +49,12 @@ def _noise(matrix: Matrix, run: Injection, reach: int, half_width: int) -> float
     return 1.15 * own  # the background that is taken off brings some noise of its own
 
 
-def is_saturated(matrix: Matrix, peak: Peak) -> bool:
+def is_saturated(matrix: Matrix, region: Region) -> bool:
     """At the strongest wavelength, which need not be that of the chromatogram."""
-    assert peak._region
-    rows = matrix.absorbance[peak._region.samples]
+    rows = matrix.absorbance[region.samples]
     raw = rows[:, np.ptp(rows, axis=0).argmax()]
     net = raw - np.linspace(raw[0], raw[-1], len(raw))
-    return measure_shape(matrix.time_min[peak._region.samples], net, raw).clipped
+    return measure_shape(matrix.time_min[region.samples], net, raw).clipped
 
 
 def _half_or_valley(time: Array, net: Array) -> tuple[float, float]:
@@ -63,11 +62,10 @@ def _half_or_valley(time: Array, net: Array) -> tuple[float, float]:
     return float(upper[0]), float(upper[-1])
 
 
-def _background(matrix: Matrix, run: Injection, peak: Peak, reach: int) -> Array:
+def _background(matrix: Matrix, run: Injection, own: Region, reach: int) -> Array:
     """A straight line in time, between the spectra before and after the peak and its neighbours."""
     regions = [other._region for other in run.peaks if other._region]
-    assert peak._region
-    start, end = peak._region.start, peak._region.end
+    start, end = own.start, own.end
     for region in (*regions, *reversed(regions)):
         if region.start <= end and region.end >= start:
             start, end = min(start, region.start), max(end, region.end)

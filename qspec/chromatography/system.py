@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -13,7 +12,7 @@ from qspec.chromatography.runs import suitability_runs
 from qspec.chromatography.suitability import Evidence, read_evidence, suitability_checks
 from qspec.dissolution.model import Product
 from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.files import PathLike, as_list
 from qspec.monographs import find_monograph, load_monograph
 from qspec.readers.documents import Model, Positive, read_document, read_toml
 from qspec.readers.text import keyword
@@ -38,7 +37,7 @@ class OwnSystem(Model):
 
 class _System(NamedTuple):
     names: tuple[str, ...]
-    limits: Suitability | None
+    limits: Suitability
     wavelength: float | None
     retention_time: float | None
 
@@ -51,9 +50,9 @@ class SystemSuitability(JudgedResult):
     _evidence: Evidence = field(repr=False, compare=False)
 
     def _summary(self) -> Summary:
-        from qspec.report.suitability import summarise
+        from qspec.report.suitability import summary
 
-        return summarise(self)
+        return summary(self)
 
     def _draw(self, ax: Axes) -> None:
         from qspec.report.suitability import draw
@@ -79,11 +78,10 @@ def system_suitability(
     systems, `system` is the test's name or the analyte's.
     """
     title, systems = _systems(monograph)
-    chosen = _choose([each for each in systems if each.limits], system, title)
-    assert chosen.limits
+    chosen = _choose(systems, system, title)
     runs = suitability_runs(
         {
-            "repeats": [repeats] if isinstance(repeats, str | os.PathLike) else repeats,
+            "repeats": as_list(repeats),
             "performance": performance,
             "detection": detection,
             "blank": blank,
@@ -103,18 +101,22 @@ def _systems(name: PathLike) -> tuple[str, list[_System]]:
     own = "suitability" in keys and "analyte" not in keys
     monograph = read_document(OwnSystem, path) if own else load_monograph(path)
     if isinstance(monograph, OwnSystem | AssayMethod):
-        only = _System((), monograph.suitability, monograph.wavelength, monograph.retention_time)
-        return monograph.english_name or path.stem, [only]
+        limits = monograph.suitability
+        only = (
+            [_System((), limits, monograph.wavelength, monograph.retention_time)] if limits else []
+        )
+        return monograph.english_name or path.stem, only
     if isinstance(monograph, Product):
         systems = [
             _System(each.analytes, each.suitability, None, each.retention_min)
             for each in monograph.hplc
+            if each.suitability
         ]
         return monograph.english_name, systems
     systems = []
-    if purity := monograph.peak_purity:
+    if (purity := monograph.peak_purity) and purity.suitability:
         systems.append(_System(("peak-purity",), purity.suitability, purity.wavelength, None))
-    if test := monograph.related_substances:
+    if (test := monograph.related_substances) and test.suitability:
         names = ("related-substances",)
         systems.append(_System(names, test.suitability, test.wavelength, test.retention_time))
     return monograph.english_name, systems

@@ -1,6 +1,5 @@
 """The suitability of a monograph's HPLC systems, judged when chromatograms are given."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ from qspec.dissolution.judgement import Finding
 from qspec.dissolution.model import Product
 from qspec.dissolution.standards import by_analyte
 from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.files import PathLike, as_list
 from qspec.readers.text import keyword
 from qspec.standards.chromatography import Suitability
 
@@ -65,7 +64,7 @@ def _files_by_system(product: Product, given: Chromatograms) -> dict[int, list[P
     systems = {name: i for i, x in enumerate(product.hplc) if x.suitability for name in x.analytes}
     if isinstance(given, Mapping):
         named = by_analyte(product, given)
-    elif not _listed(given):
+    elif not as_list(given):
         named = []
     elif len(set(systems.values())) > 1:
         raise InputError(
@@ -79,9 +78,5 @@ def _files_by_system(product: Product, given: Chromatograms) -> dict[int, list[P
             raise InputError(
                 f"{product.name} sets no HPLC suitability for {analyte}; give no chromatogram"
             )
-        files.setdefault(systems[analyte], []).extend(_listed(paths))
+        files.setdefault(systems[analyte], []).extend(as_list(paths))
     return files
-
-
-def _listed(files: Files) -> list[PathLike]:
-    return [files] if isinstance(files, str | os.PathLike) else list(files)

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import optimize, signal
 
+from qspec.arrays import Array
 from qspec.identity.air import CARBON_DIOXIDE_CM1
 from qspec.identity.curve import SATURATION, Curve
-from qspec.readers.spectrum import Array
 
 # The project's reading of "clearly present". White noise alone reaches about 7 times its rms.
 MIN_SIGNAL_TO_NOISE = 8.0

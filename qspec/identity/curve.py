@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import ndimage
 
+from qspec.arrays import Array, Mask
 from qspec.identity.air import air_lines
-from qspec.readers.spectrum import Array, Kind, Spectrum
-
-Mask = NDArray[np.bool_]
+from qspec.readers.spectrum import Kind, Spectrum
 
 SATURATION = 3.0  # absorbance; above it, less than 0.1 % of the light is left
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.files import PathLike, write_bytes
 from qspec.readers.fid import SIMULATED_MARK
-from qspec.readers.spectrum import Array, Spectrum
+from qspec.readers.spectrum import Spectrum
 from qspec.standards.identity import IrTest, UvTest
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.nmr.floor import Background, Floor, FloorSettings, fit_floor
 from qspec.nmr.humps import Hump
 from qspec.nmr.lines import Group, Line, Profile, Span, group, holds, merge, spans_of
 from qspec.nmr.process import NmrSpectrum
 from qspec.nmr.ranges import Multiplet
 from qspec.nmr.satellites import CARBON_13, satellites_in
-from qspec.nmr.transform import Real
 
 _HUMP_WIDTHS_HZ = (6.0, 300.0)
 _MOST_HUMPS = 3
@@ -34,21 +34,21 @@ class Area:
     satellites: float
     noise: float  # the standard uncertainty of `area` from this one spectrum
     _floor: Floor = field(repr=False)
-    _distant: tuple[Real, Real] = field(repr=False)
+    _distant: tuple[Array, Array] = field(repr=False)
     _refitted: Span = field(repr=False)  # the humps in here are part of `_floor`
 
     @property
     def humps(self) -> Sequence[Hump]:
         return self._floor.humps
 
-    def underneath(self, hz: Real) -> Real:
+    def underneath(self, hz: Array) -> Array:
         """What lies under the signal and is not its own."""
         own = self._floor.part("tails").start
         coefficients = self._floor.coefficients.copy()
         coefficients[[own, self._floor.part("phases").start]] = 0
         return self._floor.columns(hz) @ coefficients + np.interp(hz, *self._distant)
 
-    def floor(self, hz: Real) -> Real:
+    def floor(self, hz: Array) -> Array:
         """The whole fitted floor, own tails included; meaningful outside the range."""
         return self._floor.columns(hz) @ self._floor.coefficients + np.interp(hz, *self._distant)
 
@@ -177,7 +177,7 @@ def _fitted_span(coarse: Profile, span: Span, taken: Sequence[Span], width_hz: f
     return float(max(edges[0], coarse.hz[0])), float(min(edges[1], coarse.hz[-1]))
 
 
-def _integrals(floor: Floor, span: Span) -> Real:
+def _integrals(floor: Floor, span: Span) -> Array:
     """Each term's area inside `span`; for the signal's own tail, minus its area outside."""
     nodes, weights = _QUADRATURE
     half = (span[1] - span[0]) / 2

@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.nmr.humps import Hump, Leftover, find_humps
 from qspec.nmr.lines import Group, Profile, Span, holds, moved
 from qspec.nmr.regression import Prior, robust_fit
-from qspec.nmr.transform import Real
 
 _TAIL_MISFIT = 0.03  # real tails follow the model to about this fraction
 _HUMP_MISFIT = 0.002
@@ -30,7 +30,7 @@ class Background:
     pieces: int = 1
     degree: int = 4
 
-    def columns(self, hz: Real) -> Real:
+    def columns(self, hz: Array) -> Array:
         x = np.clip((hz - self.span[0]) / (self.span[1] - self.span[0]), 0, 1)
         if self.pieces == 1:
             return np.asarray(np.polynomial.legendre.legvander(2 * x - 1, self.degree), float)
@@ -38,7 +38,7 @@ class Background:
         outer, inner = np.clip(2 - distance, 0, None), np.clip(1 - distance, 0, None)
         return (outer * outer * outer - 4 * inner * inner * inner) / 6
 
-    def bends(self) -> Real:
+    def bends(self) -> Array:
         """The combinations of coefficients that a stiff background keeps near zero."""
         if self.pieces == 1:
             return np.diag(2.0 ** np.arange(self.degree + 1))
@@ -65,8 +65,8 @@ class Floor:
     background: Background
     groups: Sequence[Group]
     humps: Sequence[Hump]
-    coefficients: Real
-    covariance: Real
+    coefficients: Array
+    covariance: Array
     scatter: float  # of the residuals, over the expected one
     slack: float
 
@@ -88,17 +88,17 @@ class Floor:
             humps=[replace(hump, hz=hump.hz + by_hz) for hump in self.humps],
         )
 
-    def baseline(self, hz: Real) -> Real:
+    def baseline(self, hz: Array) -> Array:
         return self.background.columns(hz) @ self.coefficients[self.part("background")]
 
-    def distant(self, hz: Real, groups_beyond: Span, humps_beyond: Span) -> Real:
+    def distant(self, hz: Array, groups_beyond: Span, humps_beyond: Span) -> Array:
         """The tails that reach `hz` from the groups and humps outside the given spans."""
         groups = [not holds(groups_beyond, group.centre_hz) for group in self.groups]
         humps = np.repeat([not holds(humps_beyond, hump.hz) for hump in self.humps], _PER_HUMP)
         chosen = np.concatenate([np.zeros(self.part("tails").start), groups, groups, humps])
         return self.columns(hz) @ (self.coefficients * chosen)
 
-    def columns(self, hz: Real) -> Real:
+    def columns(self, hz: Array) -> Array:
         """Every term at `hz`. Inside its own group, a tail is only a rough guide."""
         points = np.zeros(hz.size)
         tails, phases = _tail_columns(self.groups, hz, points)
@@ -163,7 +163,7 @@ def fit_floor(
 
 def _bins(
     spectrum: Profile, groups: Sequence[Group], settings: FloorSettings
-) -> tuple[Real, Real, Real]:
+) -> tuple[Array, Array, Array]:
     """Centres, widths and means of the signal-free bins, which narrow towards the signals."""
     points = spectrum.within(settings.background.span)
     hz, values = spectrum.hz[points], spectrum.values[points]
@@ -187,7 +187,7 @@ def _bins(
     )
 
 
-def _tail_columns(groups: Sequence[Group], hz: Real, bin_widths: Real) -> tuple[Real, Real]:
+def _tail_columns(groups: Sequence[Group], hz: Array, bin_widths: Array) -> tuple[Array, Array]:
     """Each group's tail per Hz of half width, and its dispersion per radian of phase error."""
     if not groups:
         return np.zeros((hz.size, 0)), np.zeros((hz.size, 0))
@@ -204,7 +204,7 @@ def _tail_columns(groups: Sequence[Group], hz: Real, bin_widths: Real) -> tuple[
     return np.add.reduceat(tails, starts).T, np.add.reduceat(tails * x, starts).T
 
 
-def _hump_columns(humps: Sequence[Hump], hz: Real, bin_widths: Real) -> Real:
+def _hump_columns(humps: Sequence[Hump], hz: Array, bin_widths: Array) -> Array:
     """Each hump with its derivatives, so that the covariance covers its centre and shape."""
     columns = [column for hump in humps for column in hump.variations(hz, bin_widths)]
     return np.array(columns).T.reshape(hz.size, len(columns))

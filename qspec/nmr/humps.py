@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import leastsq
 from scipy.special import wofz
 
+from qspec.arrays import Array
 from qspec.nmr.lines import Group, holds
-from qspec.nmr.transform import Real
 
 _SIGNIFICANCE = 30.0  # the least gain in chi-square
 _HIDDEN_HZ = 20.0
@@ -24,7 +24,7 @@ class Hump:
     gaussian: float = 0.0  # from 0 for a Lorentzian to 1 for a Gaussian
     phase_rad: float = 0.0
 
-    def shape(self, hz: Real, bin_widths: Real) -> Real:
+    def shape(self, hz: Array, bin_widths: Array) -> Array:
         """A Voigt line of unit area: its means over bins, to second order."""
         variance = self.gaussian * self.width_hz**2 / (8 * np.log(2)) + bin_widths**2 / 12
         half_width = (1 - self.gaussian) * self.width_hz / 2
@@ -32,7 +32,7 @@ class Hump:
         line = wofz((hz - self.hz + 1j * half_width) / scale) / (scale * np.sqrt(np.pi))
         return (line * np.exp(1j * self.phase_rad)).real
 
-    def variations(self, hz: Real, bin_widths: Real) -> list[Real]:
+    def variations(self, hz: Array, bin_widths: Array) -> list[Array]:
         """The shape, and how it changes with the centre, width, Gaussian share and phase."""
         shape, step = self.shape(hz, bin_widths), 1e-3
         changed = (
@@ -51,11 +51,11 @@ class Hump:
 class Leftover:
     """Weighted data at `hz`, of which a linear model explains the span of `basis`."""
 
-    hz: Real
-    bin_widths: Real
-    weights: Real
-    data: Real  # the bins, followed by the rows of the priors
-    basis: Real  # orthonormal
+    hz: Array
+    bin_widths: Array
+    weights: Array
+    data: Array  # the bins, followed by the rows of the priors
+    basis: Array  # orthonormal
     widths_hz: tuple[float, float]
     groups: Sequence[Group]  # which have no data
     measured: Group | None
@@ -76,11 +76,11 @@ class Leftover:
         tallest = max(other.height(hump.hz) for other in humps)
         return hump.area > 0 and hump.height(hump.hz) > _SHOWS * tallest
 
-    def shapes(self, humps: Sequence[Hump]) -> Real:
+    def shapes(self, humps: Sequence[Hump]) -> Array:
         columns = [hump.shape(self.hz, self.bin_widths) for hump in humps]
         return self.unexplained(np.column_stack(columns))
 
-    def unexplained(self, columns: Real) -> Real:
+    def unexplained(self, columns: Array) -> Array:
         padded = np.zeros((self.data.size, columns.shape[1]))
         padded[: self.hz.size] = columns * self.weights[:, None]
         return padded - self.basis @ (self.basis.T @ padded)
@@ -105,13 +105,13 @@ def find_humps(leftover: Leftover, known: Sequence[Hump], most: int) -> list[Hum
     return humps
 
 
-def _significant(gain: float, residual: Real) -> bool:
+def _significant(gain: float, residual: Array) -> bool:
     """Above the noise and, where the fit is poor for other reasons, a fair part of the misfit."""
     misfit = float(residual @ residual)
     return gain > _SIGNIFICANCE and gain > min(_SIGNIFICANCE / residual.size, 0.25) * misfit
 
 
-def _best_guess(leftover: Leftover, residual: Real, humps: Sequence[Hump]) -> tuple[Hump, float]:
+def _best_guess(leftover: Leftover, residual: Array, humps: Sequence[Hump]) -> tuple[Hump, float]:
     hz = leftover.hz
     narrowest, widest = leftover.widths_hz
     # Try the places where the residual is largest, and just beyond the ends.
@@ -131,7 +131,7 @@ def _best_guess(leftover: Leftover, residual: Real, humps: Sequence[Hump]) -> tu
     return Hump(float(centre[best]), float(width[best])), float(gains[best])
 
 
-def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list[Hump], Real]:
+def _refine(leftover: Leftover, data: Array, start: Sequence[Hump]) -> tuple[list[Hump], Array]:
     """Least squares over centres, widths and shapes; the areas are linear and projected out."""
     low, high = np.log(leftover.widths_hz)
     reach = leftover.hz[0] - 3 * leftover.widths_hz[1], leftover.hz[-1] + 3 * leftover.widths_hz[1]
@@ -145,13 +145,13 @@ def _refine(leftover: Leftover, data: Real, start: Sequence[Hump]) -> tuple[list
             phase_rad=float(np.clip(hump.phase_rad + phase, -_MOST_PHASE_RAD, _MOST_PHASE_RAD)),
         )
 
-    def humps_at(x: Real) -> list[Hump]:
+    def humps_at(x: Array) -> list[Hump]:
         return [
             moved(hump, *row)
             for hump, row in zip(start, x.reshape(len(start), -1) - 1, strict=True)
         ]
 
-    def solved(x: Real) -> tuple[Real, Real]:
+    def solved(x: Array) -> tuple[Array, Array]:
         columns = leftover.shapes(humps_at(x))
         areas = np.linalg.lstsq(columns, data, rcond=1e-8)[0]
         return data - columns @ areas, np.asarray(areas, float)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import nnls
 
+from qspec.arrays import Array
 from qspec.nmr.lineshape import TEMPLATE_HZ, Bounded, Pattern, Values
-from qspec.nmr.transform import Real
 
 _MOST_EXTRAS = 3
 _SIGMAS = 5.0
@@ -35,10 +35,10 @@ class Extra:
 class Fitted:
     values: Values
     extras: Sequence[Extra]
-    own: Real  # over the whole period
-    amplitudes: Real
-    baseline: Real
-    residual: Real
+    own: Array  # over the whole period
+    amplitudes: Array
+    baseline: Array
+    residual: Array
     misfit: float  # the rms of the residual beyond noise, as a fraction of the signal's height
 
 
@@ -73,7 +73,7 @@ class _Fitter:
         self.smooth = powers[1:] if self.symmetric else powers
         self.flat = np.linalg.qr((self.smooth * self.usual).T)[0]
 
-    def weights(self, misfit: float, foot: float = 0.0) -> Real:
+    def weights(self, misfit: float, foot: float = 0.0) -> Array:
         """An error of line shape is alike over a line's width, so its points count as one."""
         error = misfit * (self.envelope + foot * self.envelope.max())
         return 1 / np.sqrt(self.noise**2 + self.line_points * error**2)
@@ -94,7 +94,7 @@ class _Fitter:
             )
         tried: list[Fitted] = []
 
-        def residual(scaled: Any) -> Real:
+        def residual(scaled: Any) -> Array:
             at = {
                 n: low + (scaled[n].value - 1) * (high - low)
                 for n, (_, low, high) in bounds.items()
@@ -171,7 +171,7 @@ class _Fitter:
             bounds[f"place{index}"] = (extra.hz, low, high)
         return bounds
 
-    def _extras(self, values: Values, extras: Sequence[Extra], own: Real) -> Real:
+    def _extras(self, values: Values, extras: Sequence[Extra], own: Array) -> Array:
         """Each as large as the signal itself."""
         data = self.data
         signal = np.fft.rfft(own) * data.step
@@ -204,7 +204,7 @@ class _Fitter:
         extras = [replace(e, fraction=float(s * scale)) for e, s in zip(extras, sizes, strict=True)]
         return Fitted(values, extras, own, amplitudes, baseline, left - baseline, np.nan)
 
-    def _misfit(self, residual: Real) -> float:
+    def _misfit(self, residual: Array) -> float:
         top = self.envelope.max()
         emphasis = (self.envelope > 0.02 * top) / (self.envelope**2 + (0.05 * top) ** 2)
         # Smoothing has left about 0.4 of the noise's variance in each point.
@@ -215,7 +215,7 @@ class _Fitter:
         # A symmetric pattern has taken up half of whatever misfit there was.
         return float(np.sqrt(max(excess * (1 + self.symmetric), _LEAST_MISFIT**2)))
 
-    def _basis(self, fitted: Fitted, extras: Sequence[Extra], weights: Real) -> Real:
+    def _basis(self, fitted: Fitted, extras: Sequence[Extra], weights: Array) -> Array:
         """Orthonormal columns for every way in which the weighted model can still move."""
         data, pattern = self.data, self.pattern
         shapes = data.spectrum(pattern.signals(fitted.values))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from qspec.nmr.transform import Real
+from qspec.arrays import Array
 
 Span = tuple[float, float]
 
@@ -24,8 +24,8 @@ class Profile:
     Gaussian smoothing removes truncation wiggles and changes neither areas nor tails.
     """
 
-    hz: Real
-    values: Real
+    hz: Array
+    values: Array
     noise: float  # the mean over B Hz has the standard deviation noise / sqrt(B)
 
     @property
@@ -49,8 +49,8 @@ class Group:
     """A stretch of signal, as sticks whose Lorentzian tails reach beyond it."""
 
     span: Span
-    stick_hz: Real
-    stick_area: Real
+    stick_hz: Array
+    stick_area: Array
     width_hz: float  # of its lines
 
     @property
@@ -66,7 +66,7 @@ class Group:
         return float(self.stick_area @ (half / np.pi / ((hz - self.stick_hz) ** 2 + half**2)))
 
 
-def thin(hz: Real, values: NDArray[Any], step_hz: float) -> tuple[Real, NDArray[Any]]:
+def thin(hz: Array, values: NDArray[Any], step_hz: float) -> tuple[Array, NDArray[Any]]:
     """Smooth with a near-Gaussian whose sigma is about `step_hz`, and keep one point per step."""
     stride = max(1, round(step_hz / (hz[1] - hz[0])))
     for _ in range(3):
@@ -81,7 +81,7 @@ def curvature(values: NDArray[Any], sigma: float) -> NDArray[Any]:
     )
 
 
-def quiet_level(values: Real) -> float:
+def quiet_level(values: Array) -> float:
     """The rms of a high-passed spectrum where it holds no signal."""
     blocks = max(1, min(48, values.size // 256))
     rms = values[: values.size // blocks * blocks].reshape(blocks, -1).std(axis=1)
@@ -89,7 +89,7 @@ def quiet_level(values: Real) -> float:
     return float(max(np.median(rms[rms <= 1.5 * np.quantile(rms, 0.3)]), 1e-7 * rms.max(), 1e-30))
 
 
-def profile(hz: Real, values: Real) -> Profile:
+def profile(hz: Array, values: Array) -> Profile:
     """Measure the noise of a thinned real spectrum."""
     noise = quiet_level(curvature(values, 1.5)) * np.sqrt(hz[1] - hz[0]) / _NOISE_GAIN
     return Profile(hz, values, float(noise))
@@ -162,7 +162,7 @@ def group(spectrum: Profile, span: Span, lines: Sequence[Line]) -> Group:
     return Group(span, moments[kept] / weights[kept], area * weights[kept] / cores.sum(), width)
 
 
-def _calibrate(widths: Real) -> tuple[Real, Real]:
+def _calibrate(widths: Array) -> tuple[Array, Array]:
     x = np.arange(-200.0, 201.0)
     shapes = gaussian_filter1d(1 / (1 + (2 * x / widths[:, None]) ** 2), 1.0)
     sharp, broad = curvature(shapes, 1.5)[:, 200], curvature(shapes, 5.0)[:, 200]

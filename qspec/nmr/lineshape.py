@@ -12,11 +12,11 @@ from math import comb
 
 import numpy as np
 
+from qspec.arrays import Array, Complex
 from qspec.nmr.lines import Span
 from qspec.nmr.measure import Located
 from qspec.nmr.process import NmrSpectrum
 from qspec.nmr.satellites import SILICON_29, SILICON_COUPLING_HZ
-from qspec.nmr.transform import Complex, Real
 
 TEMPLATE_HZ = 18.0  # each side; further out, the singlet is taken as its fitted tail
 
@@ -31,11 +31,11 @@ Bounded = tuple[float, float, float]  # start, least, most
 class Stretch:
     """One signal without what lies under it, mildly smoothed, at the points `inside` a period."""
 
-    hz: Real
-    values: Real
+    hz: Array
+    values: Array
     inside: slice
-    period_hz: Real
-    time_s: Real
+    period_hz: Array
+    time_s: Array
     template: Complex  # of unit area, at the period's first point
     line_width_hz: float  # of the template
 
@@ -43,11 +43,11 @@ class Stretch:
     def step(self) -> float:
         return float(self.period_hz[1] - self.period_hz[0])
 
-    def spectrum(self, signals: Complex) -> Real:
+    def spectrum(self, signals: Complex) -> Array:
         """Over the whole period, along the last axis."""
         return np.fft.irfft(signals, self.period_hz.size) / self.step
 
-    def at(self, hz: float | Real) -> Complex:
+    def at(self, hz: float | Array) -> Complex:
         return np.exp(-2j * np.pi * np.multiply.outer(hz - self.period_hz[0], self.time_s))
 
 
@@ -160,7 +160,7 @@ class Pattern:
         weights = weights * (1 + values.get("roof", 0) * x)
         return np.einsum("ij,ijk->ik", weights, self.data.at(places)) * line
 
-    def _sticks(self, values: Values) -> tuple[Real, Real]:
+    def _sticks(self, values: Values) -> tuple[Array, Array]:
         offsets, weights = np.zeros(1), np.ones(1)
         for index, count in enumerate(Counter(self.couplings_hz).values()):
             spins = np.arange(count + 1) - count / 2

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.nmr.leftovers import Fitted, explain
 from qspec.nmr.lines import Span, holds, merge
 from qspec.nmr.lineshape import Pattern, stretch, template_span
 from qspec.nmr.measure import Located, Plan
 from qspec.nmr.satellites import CARBON_13
-from qspec.nmr.transform import Real
 
 LEAST_PERCENT = 0.5  # the JP says only "obvious"; this figure is the project's choice
 
@@ -38,9 +38,9 @@ class Overlap:
     foreign: tuple[Foreign, ...]
     decided: bool
     first_order: bool
-    hz: Real = field(repr=False)
-    measured: Real = field(repr=False)
-    model: Real = field(repr=False)
+    hz: Array = field(repr=False)
+    measured: Array = field(repr=False)
+    model: Array = field(repr=False)
 
 
 def find_overlaps(

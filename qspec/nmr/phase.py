@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from qspec.arrays import Array, Complex
 from qspec.nmr.floor import Background, Floor, FloorSettings, fit_floor
 from qspec.nmr.humps import Hump
 from qspec.nmr.lines import curvature, find_lines, group, profile, quiet_level, spans_of
-from qspec.nmr.transform import Complex, Real
 
 _MOST_ROUNDS = 8
 _SETTLED_RAD = np.radians(0.15)
@@ -31,11 +31,11 @@ class Phase:
     first_rad: float
     converged: bool = True
 
-    def turn(self, x: Real) -> Complex:
+    def turn(self, x: Array) -> Complex:
         return np.exp(1j * (self.zero_rad + self.first_rad * x))
 
 
-def rough_phase(x: Real, values: Complex) -> Phase:
+def rough_phase(x: Array, values: Complex) -> Phase:
     """The straight line that best fits the phases of the separate signals."""
     sharp = np.abs(curvature(values, 1.5))
     level = quiet_level(curvature(values.real, 1.5))
@@ -58,7 +58,9 @@ def rough_phase(x: Real, values: Complex) -> Phase:
     return Phase(-float(np.angle(agreement[best])), 2 * np.pi * _DELAYS_POINTS[best], inside)
 
 
-def whole_floor(hz: Real, values: Real, humps: tuple[Hump, ...] = (), most_humps: int = 5) -> Floor:
+def whole_floor(
+    hz: Array, values: Array, humps: tuple[Hump, ...] = (), most_humps: int = 5
+) -> Floor:
     """The floor of a whole thinned spectrum. Its background is the baseline."""
     spectrum = profile(hz, values)
     lines = find_lines(spectrum)
@@ -82,7 +84,7 @@ def whole_floor(hz: Real, values: Real, humps: tuple[Hump, ...] = (), most_humps
     return fit_floor(spectrum, groups, settings, humps)
 
 
-def automatic_phase(hz: Real, x: Real, values: Complex) -> tuple[Phase, tuple[Hump, ...]]:
+def automatic_phase(hz: Array, x: Array, values: Complex) -> tuple[Phase, tuple[Hump, ...]]:
     """The phase of a thinned spectrum, and the humps found on the way."""
     phase = rough_phase(x, values)
     humps: tuple[Hump, ...] = ()
@@ -107,7 +109,7 @@ def automatic_phase(hz: Real, x: Real, values: Complex) -> tuple[Phase, tuple[Hu
     return Phase(phase.zero_rad, phase.first_rad, converged=False), humps
 
 
-def _phase_step(floor: Floor, places: Real) -> tuple[Real, float, float]:
+def _phase_step(floor: Floor, places: Array) -> tuple[Array, float, float]:
     """A robust straight line through the groups' phase errors, its size and its uncertainty."""
     part = floor.part("phases")
     errors = -floor.coefficients[part]

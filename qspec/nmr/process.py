@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.nmr.floor import Floor
 from qspec.nmr.lines import thin
 from qspec.nmr.phase import Phase, automatic_phase, whole_floor
 from qspec.nmr.settings import Processing
-from qspec.nmr.transform import Real, group_delay, transform
+from qspec.nmr.transform import group_delay, transform
 from qspec.readers.fid import Fid
 
 _FEWEST_POINTS = 512
@@ -36,15 +37,15 @@ class Applied:
 class NmrSpectrum:
     """An absorption spectrum on a rising axis, with its baseline already taken off."""
 
-    hz: Real = field(repr=False)
-    values: Real = field(repr=False)
+    hz: Array = field(repr=False)
+    values: Array = field(repr=False)
     floor: Floor = field(repr=False)  # of the spectrum before its baseline was taken off
     frequency_mhz: float
     step_hz: float  # for `lines.thin`: about the width of the sharpest line that can be there
     applied: Applied
 
     @property
-    def ppm(self) -> Real:
+    def ppm(self) -> Array:
         return self.hz / self.frequency_mhz
 
     def moved(self, by_hz: float) -> "NmrSpectrum":
@@ -116,14 +117,14 @@ def average(spectra: Sequence[NmrSpectrum], scales: Sequence[float]) -> NmrSpect
     return replace(first, hz=hz, values=values, floor=floor, step_hz=step)
 
 
-def _is_upright(values: Real) -> bool:
+def _is_upright(values: Array) -> bool:
     """Whether nearly all of the signal's power lies above the baseline, noise apart."""
     inner = values[values.size // 20 : -values.size // 20]
     beyond = np.clip(np.abs(inner) - 5 * np.median(np.abs(inner)), 0, None) ** 2
     return bool(beyond[inner < 0].sum() < _MOST_BELOW * beyond.sum())
 
 
-def _levelled(hz: Real, values: Real, floor: Floor, baseline: str) -> Real:
+def _levelled(hz: Array, values: Array, floor: Floor, baseline: str) -> Array:
     if baseline == "none":
         return values.copy()
     knots = np.linspace(hz[0], hz[-1], 2000)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qspec.nmr.transform import Real
+from qspec.arrays import Array
 
 _OUTLIER_SIGMAS = 3.0
 _ROUNDS = 4
@@ -19,21 +19,23 @@ class Prior:
     the one of `slacks` that makes the data likeliest.
     """
 
-    mean: Real
-    sigma: Real
-    bends: Real
+    mean: Array
+    sigma: Array
+    bends: Array
     slacks: Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    coefficients: Real
-    covariance: Real
+    coefficients: Array
+    covariance: Array
     scatter: float  # of the residuals, over the expected one
     slack: float
 
 
-def robust_fit(design: Real, values: Real, variance: Callable[[Real], Real], prior: Prior) -> Fit:
+def robust_fit(
+    design: Array, values: Array, variance: Callable[[Array], Array], prior: Prior
+) -> Fit:
     """Reweighted least squares, which lets go of weak lines and artefacts among the values.
 
     `variance` gives that of each value for given coefficients.
@@ -61,12 +63,12 @@ def robust_fit(design: Real, values: Real, variance: Callable[[Real], Real], pri
     return Fit(coefficients, covariance, scatter, slack)
 
 
-def _inverse(normal: Real) -> Real:
+def _inverse(normal: Array) -> Array:
     scale = np.outer(*2 * [np.diag(normal) ** -0.5])
     return np.linalg.inv(normal * scale + 1e-13 * np.eye(len(normal))) * scale
 
 
-def _likeliest_slack(normal: Real, right: Real, prior: Prior) -> float:
+def _likeliest_slack(normal: Array, right: Array, prior: Prior) -> float:
     """Maximise the marginal likelihood, with the other coefficients integrated out."""
     if len(prior.slacks) == 1:
         return prior.slacks[0]

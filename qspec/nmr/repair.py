@@ -1,9 +1,8 @@
 """Mending a FID before its transform: a DC offset, and the points around its start."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Complex = NDArray[np.complex128]
+from qspec.arrays import Complex
 
 _ORDER = 96
 _SIGMAS = 5.0

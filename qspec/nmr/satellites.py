@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, grey_opening
 
+from qspec.arrays import Array
 from qspec.nmr.lines import Group, Profile, Span
-from qspec.nmr.transform import Real
 
 CARBON_13 = 0.0107
 SILICON_29 = 0.047
@@ -60,6 +60,6 @@ def satellites_in(
     return total
 
 
-def _above_floor(values: Real, step_hz: float) -> Real:
+def _above_floor(values: Array, step_hz: float) -> Array:
     smooth = gaussian_filter1d(values, 0.7 * _BLUR_HZ / step_hz, mode="nearest")
     return smooth - grey_opening(smooth, size=round(50 / step_hz), mode="nearest")

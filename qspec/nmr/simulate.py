@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from qspec.arrays import Array, Complex
 from qspec.nmr.satellites import CARBON_13, SILICON_29, SILICON_COUPLING_HZ
-from qspec.nmr.transform import Complex, Real
 from qspec.readers.fid import Acquisition
 
 _OVERSAMPLING = 4
@@ -71,7 +71,7 @@ def simulate(
         yield data + sigma * (rng.normal(size=data.size) + 1j * rng.normal(size=data.size))
 
 
-def shim_decay(time: Real, shim_hz: float) -> Complex:
+def shim_decay(time: Array, shim_hz: float) -> Complex:
     """A field that is off by an exponentially distributed amount, with a small Gaussian spread."""
     spread = 0.6 * shim_hz * time
     return np.asarray(np.exp(-(spread**2)) / (1 - 2j * np.pi * spread), complex)
@@ -87,7 +87,7 @@ def height(resonance: Resonance, acquisition: Acquisition, faults: Faults) -> fl
     )
 
 
-def _signal(resonances: Sequence[Resonance], acquisition: Acquisition, time: Real) -> Complex:
+def _signal(resonances: Sequence[Resonance], acquisition: Acquisition, time: Array) -> Complex:
     total = np.zeros(time.size, dtype=complex)
     for resonance in resonances:
         t = time[: np.searchsorted(time, 20 / (np.pi * resonance.width_hz))]

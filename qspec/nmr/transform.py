@@ -1,14 +1,11 @@
 """From a FID to a complex spectrum: digital filter, apodization, zero filling and FFT."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qspec.arrays import Array, Complex
 from qspec.nmr.repair import with_first_points, without_offset, without_wrapped_end
 from qspec.nmr.settings import Processing
 from qspec.readers.fid import Fid
-
-Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 
 def group_delay(fid: Fid, settings: Processing) -> float:
@@ -23,7 +20,7 @@ def group_delay(fid: Fid, settings: Processing) -> float:
     return float(start) if start > 4 and size[: start // 2].max() < 0.1 * size.max() else 0.0
 
 
-def window(time_s: Real, settings: Processing) -> Real:
+def window(time_s: Array, settings: Processing) -> Array:
     """The apodization. It is 1 at time zero, and so leaves every area as it is."""
     exponent = np.pi * settings.line_broadening_hz * time_s
     exponent += (np.pi * settings.gaussian_hz * time_s) ** 2 / (4 * np.log(2))
@@ -33,7 +30,7 @@ def window(time_s: Real, settings: Processing) -> Real:
     return weights
 
 
-def transform(fid: Fid, settings: Processing) -> tuple[Real, Complex]:
+def transform(fid: Fid, settings: Processing) -> tuple[Array, Complex]:
     """The rising axis in Hz from the file's 0 ppm, and the spectrum, over the usable band.
 
     The spectrum is a density: the area of a phased line, in Hz, is its amplitude in the FID.

@@ -6,15 +6,18 @@ from pathlib import Path
 from qspec.files import PathLike, shipped, write_bytes
 
 
-def copy_examples(folder: PathLike) -> Path:
-    """Copy the simulated examples of `spectra/` into `folder`, and return it.
+def copy_examples(out: PathLike) -> Path:
+    """Copy the simulated examples of `spectra/` into the folder `out`, and return it.
 
     A file that is already there stays as it is.
     """
-    source = shipped("spectra")
+    copy_missing(shipped("spectra"), Path(out))
+    return Path(out)
+
+
+def copy_missing(source: Path, folder: Path) -> None:
     for file in sorted(source.rglob("*")):
-        target = Path(folder) / file.relative_to(source)
+        target = folder / file.relative_to(source)
         issued = file.name.startswith("certificate.")  # someone has certified the example itself
         if file.is_file() and not issued and not os.path.lexists(target):
             write_bytes(target, file.read_bytes())
-    return Path(folder)

@@ -14,8 +14,8 @@ from typing import Any
 
 from qspec.errors import InputError
 from qspec.qnmr.preparation import Overrides
-from qspec.readers.documents import _STRINGS_AND_COMMENTS, read_toml
-from qspec.readers.text import _encoding, tidy
+from qspec.readers.documents import STRINGS_AND_COMMENTS, read_toml
+from qspec.readers.text import encoding_of, tidy
 
 _TABLE = ("qnmr", "overrides")
 
@@ -103,7 +103,7 @@ def _edited(content: bytes, encoding: str, weighing: int, table: str) -> bytes |
 
 def _exact_encoding(content: bytes) -> str:
     """One that neither adds nor drops a byte-order mark."""
-    name = _encoding(content).removesuffix("-sig")
+    name = encoding_of(content).removesuffix("-sig")
     if name in ("utf-16", "utf-32"):
         return f"{name}-{'le' if content.startswith(codecs.BOM_UTF16_LE) else 'be'}"
     return name
@@ -137,7 +137,7 @@ def _logical_lines(text: str) -> Iterator[tuple[int, str, tuple[str, ...]]]:
     start = depth = 0
     code: list[str] = []
     comments: list[str] = []
-    for number, piece in enumerate(_STRINGS_AND_COMMENTS.split(text)):
+    for number, piece in enumerate(STRINGS_AND_COMMENTS.split(text)):
         if number % 2:
             # In a quoted key, nothing but a plain word can name a table of the weighing.
             quoted = re.sub(r"[^\w\n]", "_", piece[1:-1], flags=re.ASCII)

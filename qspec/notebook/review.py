@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qspec.errors import InputError, QspecError
-from qspec.files import PathLike
+from qspec.files import PathLike, as_list
 from qspec.notebook.lot_edit import as_toml
 from qspec.notebook.steps import ProcessingSteps, steps_of
 from qspec.notebook.weighing import Weighing, read_weighing
@@ -183,9 +183,8 @@ def review(
         return Review(found.standard, found.preparation, found)
     if weighing is not None:
         raise InputError("weighing picks a table of a lot file; give it without fids")
-    paths = [fids] if isinstance(fids, str | os.PathLike) else fids
     given = {key: value for key, value in arguments.items() if value is not None}
-    given["fids"] = [os.fspath(path) for path in paths]
+    given["fids"] = [os.fspath(path) for path in as_list(fids)]
     return Review(load_standard(standard), validate(Preparation, given))
 
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
+from qspec.arrays import Array
 from qspec.nmr.process import Applied, NmrSpectrum, process
 from qspec.nmr.settings import Processing
-from qspec.nmr.transform import Real, transform
+from qspec.nmr.transform import transform
 from qspec.qnmr.assay import Assay
 from qspec.readers.fid import Fid
 from qspec.result import Result
@@ -35,7 +36,7 @@ class ProcessingSteps(Result):
     _assay: Assay = field(repr=False, compare=False)
     _fid: Fid = field(repr=False, compare=False)
     _settings: Processing = field(repr=False, compare=False)
-    _transformed: Real = field(repr=False, compare=False)
+    _transformed: Array = field(repr=False, compare=False)
     _phased: NmrSpectrum = field(repr=False, compare=False)  # with its baseline still in it
     _final: NmrSpectrum = field(repr=False, compare=False)  # on the internal standard's scale
 

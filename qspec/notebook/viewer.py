@@ -178,7 +178,8 @@ class Viewer:
 
     def _gripped(self, event: Any) -> float | None:
         """If the pointer is on one end of the range, the other end."""
-        assert self._view
+        if self._view is None:
+            return None
         ends = self._ranges[self._view.signal]
         misses = [abs(event.inaxes.transData.transform((end, 0))[0] - event.x) for end in ends]
         near = min(misses) <= _GRIP_PX * self.canvas.device_pixel_ratio

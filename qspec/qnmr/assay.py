@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from qspec.checks import Check
 from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.files import PathLike, as_list
 from qspec.nmr.overlap import Overlap, find_overlaps
 from qspec.qnmr import suitability
 from qspec.qnmr.budget import Budget, propagate
@@ -26,6 +26,7 @@ from qspec.readers.documents import validate
 from qspec.readers.fid import Fid
 from qspec.readers.fids import find_fids
 from qspec.result import JudgedResult
+from qspec.scatter import rsd_percent
 from qspec.standards.catalogue import load_standard
 from qspec.standards.model import Standard
 from qspec.standards.qnmr import QnmrMethod
@@ -106,9 +107,8 @@ def assay(
     (k = 2) on the standard's certificate. `declared` states conditions that the files do not
     record, and `overrides` replaces automatic settings; both take the keys of a lot file.
     """
-    paths = [fids] if isinstance(fids, str | os.PathLike) else fids
     given = {
-        "fids": [os.fspath(path) for path in paths],
+        "fids": [os.fspath(path) for path in as_list(fids)],
         "mass": mass,
         "is_mass": is_mass,
         "is_purity": is_purity,
@@ -221,6 +221,7 @@ def _signals(
             for name in ("area", "plain_sum", "own_tails", "neighbours", "satellites")
         }
         means = {name: fmean(values) for name, values in parts.items()}
+        has_rsd = len(parts["area"]) > 1 and means["area"] != 0
         yield SignalArea(
             shift_ppm=located.wanted.shift_ppm,
             found_ppm=located.multiplet.hz / mhz if located.multiplet else None,
@@ -229,7 +230,7 @@ def _signals(
             automatic_range=located.wanted.range_ppm is None,
             **means,
             purity=full * means["area"] / count if index else None,
-            rsd_percent=suitability.rsd_percent(parts["area"]) if index else None,
+            rsd_percent=rsd_percent(parts["area"]) if index and has_rsd else None,
             signal_to_noise=min(reading.signal_to_noise for reading in readings),
             overlaps=fit.foreign if fit else (),
         )

@@ -1,7 +1,6 @@
 """System suitability and content by JP 9.41, and this project's own guards around them."""
 
 import itertools
-import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -144,8 +143,3 @@ def _strangers(run: Run, method: QnmrMethod, signals: Sequence[SignalArea]) -> I
             and abs(found.found_ppm - stated.shift) > COMPENDIAL_SHIFT_PPM
         ):
             yield f"the signal of {name} is at {found.found_ppm:.3f}; is it the right compound?"
-
-
-def rsd_percent(values: Sequence[float]) -> float | None:
-    mean = statistics.fmean(values)
-    return 100 * statistics.stdev(values) / abs(mean) if len(values) > 1 and mean else None

@@ -11,6 +11,7 @@ from qspec.nmr.measure import variant_areas
 from qspec.qnmr.budget import Factor, excess_scatter
 from qspec.qnmr.preparation import Preparation
 from qspec.qnmr.run import Run
+from qspec.scatter import standard_error
 from qspec.standards.formula import molar_mass_uncertainty
 from qspec.standards.qnmr import QnmrMethod
 
@@ -76,7 +77,7 @@ def factors(
     purity, count = statistics.fmean(purities), len(purities)
     size = max(abs(purity), 1.0)
     from_noise = size * processing.noise
-    observed = _standard_error(purities)
+    observed = standard_error(purities)
     # A few repeats may agree better than their noise allows; the noise is known well.
     freedom = count - 1 if observed > from_noise else math.inf
     found = [Factor("repeats", "Repeats", purity, max(observed, from_noise), 1, freedom)]
@@ -86,7 +87,7 @@ def factors(
 
     if len(by_signal) > 1:
         means = [statistics.fmean(each) for each in by_signal]
-        between = excess_scatter(means, [_standard_error(each) for each in by_signal]) / size
+        between = excess_scatter(means, [standard_error(each) for each in by_signal]) / size
         # A bias of one signal against another is no random sample, so it is taken as type B.
         relative("signals", "Between signals", between)
     relative("processing", "Processing", processing.uncertainty)
@@ -104,7 +105,3 @@ def factors(
         spread = molar_mass_uncertainty(each) if each else 0.01
         relative("molar-masses", "Molar masses", spread / mass)
     return found
-
-
-def _standard_error(values: Sequence[float]) -> float:
-    return statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0

@@ -6,19 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.gaps import blank_stretches
 from qspec.readers.text import decode
-from qspec.readers.trace import (
-    MAX_PEAKS,
-    MAX_RUN_MIN,
-    Array,
-    Channel,
-    ListedPeak,
-    Trace,
-    make_trace,
-)
+from qspec.readers.trace import MAX_PEAKS, MAX_RUN_MIN, Channel, ListedPeak, Trace, make_trace
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02")
 _PER_SECOND = 1 / 60

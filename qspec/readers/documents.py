@@ -51,7 +51,7 @@ class Model(pydantic.BaseModel):
 
 M = TypeVar("M", bound=pydantic.BaseModel)
 
-_STRINGS_AND_COMMENTS = re.compile(
+STRINGS_AND_COMMENTS = re.compile(
     r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#[^\n]*)'''
 )
 _DEEP_KEY = re.compile(r"(?:\.[^.,=\n]*+){32}")
@@ -60,7 +60,7 @@ _WIDE = re.compile(r"[^\x00-\x7f⁰¹²³⁴-⁹]")
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     """Parse TOML in any encoding. Decimals keep their digits, as a printed limit must."""
-    pieces = _STRINGS_AND_COMMENTS.split(read_text(path, MAX_DOCUMENT_BYTES))
+    pieces = STRINGS_AND_COMMENTS.split(read_text(path, MAX_DOCUMENT_BYTES))
     # Outside strings, full-width digits and spaces can only be slips of the input method.
     pieces[::2] = [_WIDE.sub(lambda c: tidy(c[0]) or " ", p) for p in pieces[::2]]
     text = "".join(pieces)

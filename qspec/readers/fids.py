@@ -1,13 +1,12 @@
 """Finding FIDs in what a user points at, and choosing the reader by content."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from qspec.errors import InputError
-from qspec.files import PathLike
+from qspec.files import PathLike, as_list
 from qspec.readers import jeol
 from qspec.readers.bruker import read_bruker
 from qspec.readers.entries import Entry, locate, open_zip
@@ -58,7 +57,7 @@ def find_fids(
     """
     sources: list[FidSource] = []
     notes: list[str] = []
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+    for path in as_list(paths):
         search = _Search(Path(path))
         found = search.run()
         sources += found

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers import jcamp
-from qspec.readers.spectrum import EXPORT_ADVICE, MAX_VALUES, Array, Recording, damaged, even_axis
+from qspec.readers.spectrum import EXPORT_ADVICE, MAX_VALUES, Recording, damaged, even_axis
 from qspec.readers.text import decode
 
 _TABLES = ("XYDATA", "XYPOINTS", "PEAK TABLE")

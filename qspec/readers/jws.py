@@ -3,16 +3,10 @@
 import io
 import struct
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
-from qspec.readers.spectrum import (
-    EXPORT_ADVICE,
-    Array,
-    Recording,
-    damaged,
-    even_axis,
-    stored_values,
-)
+from qspec.readers.spectrum import EXPORT_ADVICE, Recording, damaged, even_axis, stored_values
 
 FLAT_SIGNATURE = b"L~S "
 

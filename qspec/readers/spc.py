@@ -4,16 +4,10 @@ import struct
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
-from qspec.readers.spectrum import (
-    EXPORT_ADVICE,
-    Array,
-    Recording,
-    damaged,
-    even_axis,
-    stored_values,
-)
+from qspec.readers.spectrum import EXPORT_ADVICE, Recording, damaged, even_axis, stored_values
 from qspec.readers.text import decode
 
 _NEW, _BIG_ENDIAN, _OLD = 0x4B, 0x4C, 0x4D

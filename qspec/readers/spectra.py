@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import MB, PathLike, read_bytes
 from qspec.readers import jcamp_spectrum, jws, opus, spc, spectrum_text
@@ -14,7 +15,6 @@ from qspec.readers.spectrum import (
     EXPORT_ADVICE,
     MAX_POINTS,
     MIN_POINTS,
-    Array,
     Kind,
     Recording,
     Spectrum,

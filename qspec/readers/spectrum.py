@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
 
-Array = NDArray[np.float64]
 Kind = Literal["uv", "ir"]
 XUnit = Literal["nm", "cm-1", "um"]
 YUnit = Literal["absorbance", "transmittance", "reflectance"]

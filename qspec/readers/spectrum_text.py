@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers import spectrum_units as units
@@ -15,7 +16,6 @@ from qspec.readers.spectrum import (
     MAX_POINTS,
     MAX_VALUES,
     MIN_POINTS,
-    Array,
     Recording,
     damaged,
 )

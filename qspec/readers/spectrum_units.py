@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from qspec.readers.spectrum import Array, Kind, XUnit, YUnit
+from qspec.arrays import Array
+from qspec.readers.spectrum import Kind, XUnit, YUnit
 from qspec.readers.text import tidy
 
 _X_LABELS: dict[XUnit, str] = {

@@ -25,7 +25,7 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 def decode(content: bytes) -> str:
     """Decode UTF-8, UTF-16, UTF-32, cp932 or cp1252, with every kind of line end as LF."""
-    text = content.decode(_encoding(content), errors="replace")
+    text = content.decode(encoding_of(content), errors="replace")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     bare = text.rstrip("\x1a\0")
     # Padding follows a whole line. A copy that was interrupted has zeros from anywhere on.
@@ -45,7 +45,7 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
     return decode(read_bytes(path, limit))
 
 
-def _encoding(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.files import PathLike
 from qspec.readers.gaps import missing_rows
 from qspec.readers.table import Row, Table
 from qspec.readers.text import decimal_mark
-
-Array = NDArray[np.float64]
 
 MIN_POINTS = 20
 MAX_POINTS = 1_000_000

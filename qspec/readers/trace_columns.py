@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.errors import InputError
 from qspec.readers.table import Row, Table
 from qspec.readers.text import is_number, keyword, to_number
-from qspec.readers.trace import Array, Channel, make_matrix, make_trace, numbers
+from qspec.readers.trace import Channel, make_matrix, make_trace, numbers
 
 _TIME = re.compile(r"time|^(r\.?t|t|min|minutes?|s|sec|seconds?|分|秒)\b|時間|zeit|temps")
 _UNITS = {

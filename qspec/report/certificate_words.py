@@ -34,7 +34,7 @@ class Words:
 
 
 @cache
-def _phrases() -> tuple[dict[str, str], list[tuple[re.Pattern[str], list[str], str]]]:
+def phrase_book() -> tuple[dict[str, str], list[tuple[re.Pattern[str], list[str], str]]]:
     file = Path(__file__).with_name("templates") / "certificate_ja.toml"
     entries: dict[str, str] = tomllib.loads(file.read_text("utf-8"))
     exact = {solvent.name: solvent.japanese_name for solvent in all_solvents()}
@@ -69,7 +69,7 @@ def _japanese(text: str) -> str:
 
 
 def _phrase(text: str) -> str | None:
-    exact, patterns = _phrases()
+    exact, patterns = phrase_book()
     if text in exact or len(text) > _MAX_PHRASE:
         return exact.get(text)
     if text.endswith("."):

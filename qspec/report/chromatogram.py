@@ -54,7 +54,7 @@ def integration(kind: str) -> tuple[str, str]:
     return "Integration", _INTEGRATION[kind]
 
 
-def summarise(result: Chromatogram) -> Summary:
+def summary(result: Chromatogram) -> Summary:
     facts = [("File", result.source.name), ("Channel", result.channel)]
     if result.end_min is not None:
         facts.append(("Run", f"{fixed(result.start_min, 2)} to {result.end_min:.2f} min"))

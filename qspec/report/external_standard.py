@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qspec.chromatography.assay import ExternalStandardAssay
 
 
-def summarise(result: ExternalStandardAssay) -> Summary:
+def summary(result: ExternalStandardAssay) -> Summary:
     facts = [("Amount", f"{significant(result.amount_mg)} mg")]
     if result.content_percent is not None:
         facts.append(("Content", f"{result.content_percent:.3f} % of {result.sample_mass_g:g} g"))

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
+from qspec.arrays import Array
 from qspec.identity.curve import SATURATION
-from qspec.readers.spectrum import Array, Kind
+from qspec.readers.spectrum import Kind
 from qspec.report.figures import BLUE, GREY, INK, STATUS_COLOURS
 from qspec.report.identity import expected_text
 

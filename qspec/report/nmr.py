@@ -9,8 +9,8 @@ import numpy as np
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from qspec.arrays import Array
     from qspec.nmr.process import Applied, NmrSpectrum
-    from qspec.nmr.transform import Real
 
 SIMULATED = "The data are simulated, not measured."
 SHIFT_LABEL = "δ (ppm)"
@@ -31,7 +31,7 @@ def range_text(span: tuple[float, float]) -> str:
     return f"{span[0]:z.3f}:{span[1]:z.3f}"
 
 
-def part(spectrum: NmrSpectrum, low_ppm: float, high_ppm: float) -> tuple[Real, Real]:
+def part(spectrum: NmrSpectrum, low_ppm: float, high_ppm: float) -> tuple[Array, Array]:
     """Shifts and values."""
     mhz = spectrum.frequency_mhz
     points = slice(*np.searchsorted(spectrum.hz, (low_ppm * mhz, high_ppm * mhz)))

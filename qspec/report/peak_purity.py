@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from qspec.chromatography.purity import PeakPurity
 
 
-def summarise(result: PeakPurity) -> Summary:
+def summary(result: PeakPurity) -> Summary:
     facts = [
         ("File", result.source.name),
         ("Peak", f"{fixed(result.peak.retention_time, 3)} min, {_detected(result)}"),

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qspec.chromatography.related import RelatedSubstances
 
 
-def summarise(result: RelatedSubstances) -> Summary:
+def summary(result: RelatedSubstances) -> Summary:
     main = result.main_peak
     facts = [
         ("Sample", result.source.name),

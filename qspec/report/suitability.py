@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qspec.chromatography.system import SystemSuitability
 
 
-def summarise(result: SystemSuitability) -> Summary:
+def summary(result: SystemSuitability) -> Summary:
     evidence = result._evidence
     groups = {
         "Performance": [evidence.performance],

@@ -1,11 +1,11 @@
 """Headspace procedures A, B and C (JP 2.46 II.1): comparisons, the formula and suitability."""
 
-import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from qspec.checks import Check, Limit, judge
+from qspec.scatter import rsd_percent
 from qspec.solvents.evidence import (
     Quantitation,
     Screening,
@@ -113,11 +113,7 @@ def _repeatability(
 ) -> Check:
     """The worst of the peaks' RSDs and of a stated one. A peak with too few areas is no pass."""
     short = [name for name, areas in series.items() if len(areas) < REPEATS]
-    rsds = [
-        100 * statistics.stdev(areas) / statistics.fmean(areas)
-        for name, areas in series.items()
-        if name not in short
-    ]
+    rsds = [rsd_percent(areas) for name, areas in series.items() if name not in short]
     highest = max(rsds if stated is None else [*rsds, stated], default=None)
     check = replace(_check(letter, key, title, highest, Limit.at_most("15")), unit="%")
     if short and check.status != "fail":

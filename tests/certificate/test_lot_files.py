@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qspec.certificate.certify import certify
-from qspec.certificate.lot import Lot, _models, read_lot
+from qspec.certificate.lot import Lot, models_in, read_lot
 from qspec.certificate.template import new_lot
 from qspec.errors import InputError
 from qspec.files import shipped
@@ -59,7 +59,7 @@ def test_a_template_has_a_blank_for_every_key_that_is_needed(tmp_path, name):
     for table, keys in tomllib.loads(text).items():
         if isinstance(keys, dict | list):
             given = keys[0] if isinstance(keys, list) else keys
-            fields = next(_models(Lot.model_fields[table].annotation)).model_fields
+            fields = next(models_in(Lot.model_fields[table].annotation)).model_fields
             assert {key for key in fields if fields[key].is_required()} <= {*given} <= {*fields}
 
 

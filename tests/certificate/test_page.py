@@ -12,7 +12,7 @@ from qspec.certificate.certify import certify
 from qspec.certificate.verify import verify
 from qspec.report.certificate import content_text
 from qspec.report.certificate_rows import check_row, reasons
-from qspec.report.certificate_words import Words, _phrases
+from qspec.report.certificate_words import Words, phrase_book
 from qspec.standards.catalogue import standard_names
 from tests.certificate.lots import TITRATED, edit, example, without, written
 
@@ -119,7 +119,7 @@ def test_checks_limits_and_reasons_are_in_japanese(tmp_path, name, changes):
 
 
 def test_every_japanese_phrase_keeps_its_numbers():
-    for _, names, japanese in _phrases()[1]:
+    for _, names, japanese in phrase_book()[1]:
         assert all(f"{{{name}}}" in japanese for name in names if name.startswith("n"))
         assert set(re.findall(r"\{(\w+)\}", japanese)) <= set(names)
 
