@@ -13,6 +13,7 @@ import qspec
 from qspec.cli.commands import (
     catalogue,
     certificate,
+    chromatogram,
     chromatography,
     demo,
     dissolution,
@@ -28,9 +29,10 @@ _PANELS = {
     "Start here": (demo, catalogue),
     "qNMR": (qnmr, info),
     "Identification": (identity,),
-    "Chromatography and solvents": (chromatography, solvents),
+    "Chromatography and solvents": (chromatogram, chromatography, solvents),
     "Certificates and their use": (certificate, dissolution),
 }
+_NEED_NO_ARGUMENTS = (demo.demo, catalogue.list_monographs)
 
 app = typer.Typer(
     name="qspec", add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
@@ -38,6 +40,7 @@ app = typer.Typer(
 for _panel, _modules in _PANELS.items():
     for _command in (each for module in _modules for each in module.app.registered_commands):
         _command.rich_help_panel = _panel
+        _command.no_args_is_help = _command.callback not in _NEED_NO_ARGUMENTS
         app.registered_commands.append(_command)
 
 

@@ -8,22 +8,13 @@ import json
 import sys
 import unicodedata
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 if TYPE_CHECKING:
     from qspec.report.summary import Summary
     from qspec.result import Result
-
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
-Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Save a plot (.png, .svg or .pdf).")
-]
-StandardName = Annotated[
-    str,
-    typer.Argument(metavar="STANDARD", help="A name from `qspec list`, or your own TOML file."),
-]
 
 _SPELLED = {"µ": "u", "μ": "u", "δ": "delta", "±": "+/-", "°": "deg ", "×": "x", "─": "-", "−": "-"}
 

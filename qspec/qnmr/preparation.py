@@ -1,7 +1,5 @@
 """One weighing with its FIDs: a [[qnmr]] table of a lot file, or the arguments of an assay."""
 
-import re
-from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -10,7 +8,6 @@ from qspec.errors import InputError
 from qspec.nmr.settings import Processing
 from qspec.qnmr.declared import Declared
 from qspec.readers.documents import Model, NonNegative, Number
-from qspec.readers.text import tidy
 
 MASS_RANGE_MG = (0.05, 2000.0)
 IS_PURITY_RANGE_PERCENT = (50.0, 101.0)
@@ -85,28 +82,3 @@ class Preparation(Model):
         for table, used in (("overrides", self.overrides.changes), ("declared", stated)):
             if used and not getattr(self, table).reason.strip():
                 raise InputError(f'qnmr.{table} needs a reason; add reason = "..." to that table')
-
-
-def parse_range(text: str) -> tuple[float, float]:
-    """From the command line's form, "6.2:6.4", in either order."""
-    try:
-        first, second = (float(end) for end in tidy(text).split(":"))
-    except ValueError:
-        raise InputError(
-            f"cannot read the range {text[:40]!r}; write it as 6.2:6.4 (ppm)"
-        ) from None
-    return first, second
-
-
-def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """From the command line's form: `["zero_fill=4", "phase_deg=12.5,-3"]`."""
-    values: dict[str, Any] = {}
-    for setting in settings:
-        name, _, value = tidy(setting).partition("=")
-        key, parts = name.strip().lower().replace("-", "_"), re.split("[,:]", value.strip())
-        if not key or not value.strip() or key in values:
-            raise InputError(
-                f"cannot set {setting[:60]!r}; write each setting once, as in zero_fill=4"
-            )
-        values[key] = parts if len(parts) > 1 else parts[0]
-    return values

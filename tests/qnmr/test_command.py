@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qspec
+from qspec.cli.parse import parse_range, parse_settings
 from qspec.nmr.writers import write_bruker
 from qspec.qnmr.assay import method_of
-from qspec.qnmr.preparation import parse_range, parse_settings
 from qspec.readers.fids import read_fid
 from qspec.standards.catalogue import load_standard
 from tests.qnmr.runs import FERULIC, OPTIONS, WEIGHED

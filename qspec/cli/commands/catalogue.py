@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.output import Json, print_json, print_summary
+from qspec.cli.options import Json
+from qspec.cli.output import print_json, print_summary
 
 app = typer.Typer()
 

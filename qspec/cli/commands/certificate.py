@@ -10,11 +10,10 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.output import Json, StandardName, emit, print_json, print_summary
+from qspec.cli.options import Json, Lang, StandardName
+from qspec.cli.output import emit, print_json, print_summary
 
 app = typer.Typer()
-
-Lang = Annotated[str, typer.Option(metavar="en|ja", help="English or Japanese.")]
 
 
 @app.command()
@@ -37,10 +36,10 @@ def new(
         print(f"Wrote {path}. Fill it in, then run `qspec certify` on it.")
 
 
-@app.command(no_args_is_help=True)
+@app.command()
 def certify(
     lots: Annotated[
-        list[Path], typer.Argument(metavar="LOT.toml...", help="Lot files, or their folders.")
+        list[Path], typer.Argument(metavar="LOT.toml", help="Lot files, or their folders.")
     ],
     out: Annotated[
         Path | None,
@@ -69,7 +68,7 @@ def certify(
     return emit(certify(lots[0], out or lot_file(lots[0]).parent, lang=lang), as_json)
 
 
-@app.command(no_args_is_help=True)
+@app.command()
 def verify(
     certificate: Annotated[
         Path, typer.Argument(metavar="CERTIFICATE.json", help="The record, or its folder.")

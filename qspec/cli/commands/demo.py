@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.commands.certificate import Lang
-from qspec.cli.output import Json, print_json, print_summary
+from qspec.cli.options import Json, Lang
+from qspec.cli.output import print_json, print_summary
 
 app = typer.Typer()
 

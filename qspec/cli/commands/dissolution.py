@@ -7,14 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-from qspec.cli.output import Json, Plot, emit, print_json
+from qspec.cli.options import Channel, Json, Plot, option
+from qspec.cli.output import emit, print_json
+from qspec.cli.parse import parse_number, parse_peaks
 from qspec.errors import InputError
+from qspec.readers.text import tidy
 
 app = typer.Typer()
 
 
 def _column(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="A column given once")
+    return option(metavar, help, "A column given once")
 
 
 @app.command(context_settings={"allow_extra_args": True})
@@ -54,9 +57,7 @@ def dissolution(
         list[str] | None,
         typer.Option(metavar="NAME=MIN", help="Name a peak by its retention time; repeat it."),
     ] = None,
-    channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Where a chromatogram holds several.")
-    ] = None,
+    channel: Channel = None,
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Save a report (.html, .csv or .xlsx); may be repeated."),
@@ -98,17 +99,14 @@ def dissolution(
     from qspec.files import write_bytes
     from qspec.report.dissolution_files import report_bytes
 
-    times = _numbers(peak or [], "--peak")
-    if isinstance(times, float):
-        raise InputError("--peak: name the peak, as in potassium=5.1")
     injections = _by_name(chromatogram or [], "--chromatogram")
     result = dissolve(
         product,
         table,
         certificate=certificate,
-        standard_purity=_numbers(standard_purity or [], "--standard-purity"),
+        standard_purity=_purities(standard_purity or []),
         chromatograms=injections,
-        retention_times=times,
+        retention_times=parse_peaks(peak or ()) or None,
         channel=channel,
         time=time,
         analyte=analyte,
@@ -148,30 +146,27 @@ def _write_blank_table(product: str, path: Path, label: float | None, as_json: b
         print(f"Wrote {path}. Times are in min, standard_mass in mg and sample_mass in g.")
 
 
-def _by_name(values: list[str], option: str) -> list[str] | dict[str, list[str]]:
+def _by_name(values: list[str], flag: str) -> list[str] | dict[str, list[str]]:
     """Plain values as they are, or values typed as NAME=VALUE under their names."""
     named: dict[str, list[str]] = {}
     for value in values:
         if (match := re.fullmatch(r"([\w -]+)=(.+)", value)) and not Path(value).exists():
             named.setdefault(match[1], []).append(match[2])
     if 0 < sum(map(len, named.values())) < len(values):
-        raise InputError(f"{option}: give a name with every value, or with none")
+        raise InputError(f"{flag}: give a name with every value, or with none")
     return named or values
 
 
-def _numbers(values: list[str], option: str) -> float | dict[str, float] | None:
-    """One plain number, or one for each name."""
-    from qspec.readers.text import tidy, to_number
+def _purities(values: list[str]) -> float | dict[str, float] | None:
+    """One plain number, or one for each analyte."""
+    flag = "--standard-purity"
 
     def single(texts: list[str]) -> float:
-        try:
-            if len(texts) > 1:
-                raise ValueError("give it once, or once for each name as NAME=VALUE")
-            return to_number(tidy(texts[0]).removesuffix("%").strip())
-        except ValueError as error:
-            raise InputError(f"{option}: {error}") from None
+        if len(texts) > 1:
+            raise InputError(f"{flag}: give it once, or once for each name as NAME=VALUE")
+        return parse_number(tidy(texts[0]).removesuffix("%"), flag)
 
-    given = _by_name(values, option)
+    given = _by_name(values, flag)
     if isinstance(given, dict):
         return {name: single(texts) for name, texts in given.items()}
     return single(given) if given else None

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.output import Json, Plot, StandardName, emit
-from qspec.errors import InputError
+from qspec.cli.options import Json, Plot, StandardName
+from qspec.cli.output import emit
+from qspec.cli.parse import parse_range
 
 app = typer.Typer()
 
@@ -39,8 +40,8 @@ def identify(
     x_unit: XUnit = None,
     y_unit: YUnit = None,
     spectrum: Number = None,
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Identify a standard by the UV maxima, IR bands and 1H pattern that its monograph lists."""
     from qspec.identity.identify import identify
@@ -68,22 +69,12 @@ def compare(
     x_unit: XUnit = None,
     y_unit: YUnit = None,
     spectrum: Number = None,
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Compare a UV or IR spectrum with a reference spectrum."""
     from qspec.identity.compare import compare
 
-    span = None if range is None else _span(range)
+    span = None if range is None else parse_range(range, example="1800:600")
     result = compare(file, reference, range=span, x_unit=x_unit, y_unit=y_unit, spectrum=spectrum)
     emit(result, as_json, plot)
-
-
-def _span(text: str) -> tuple[float, float]:
-    from qspec.readers.text import tidy, to_number
-
-    try:
-        first, last = (to_number(end.strip()) for end in tidy(text).split(":"))
-    except ValueError:
-        raise InputError(f"--range needs two numbers, such as 1800:600, not {text!r}") from None
-    return first, last

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.output import Json, Plot, emit
+from qspec.cli.options import Json, Plot
+from qspec.cli.output import emit
 
 app = typer.Typer()
 
@@ -19,8 +20,8 @@ def show_info(
             help="One FID: a Bruker or Varian folder, a JEOL .jdf, a JCAMP-DX file, or a zip.",
         ),
     ],
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Show how a FID was recorded."""
     from qspec.nmr.info import info

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from qspec.cli.output import Json, Plot, StandardName, emit
+from qspec.cli.options import Json, Plot, StandardName
+from qspec.cli.output import emit
+from qspec.cli.parse import parse_range, parse_settings
 from qspec.errors import InputError
 
 app = typer.Typer()
@@ -30,7 +32,7 @@ def run_assay(
     paths: Annotated[
         list[Path],
         typer.Argument(
-            metavar="PATH...", help="The FIDs of one weighing, or a folder or zip that holds them."
+            metavar="PATH", help="The FIDs of one weighing, or a folder or zip that holds them."
         ),
     ],
     mass: Annotated[float, typer.Option(metavar="MG", help="Mass of the sample.")],
@@ -68,13 +70,12 @@ def run_assay(
     ] = None,
     lb: Broadening = None,
     settings: Settings = None,
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Assay a standard by qNMR (JP 9.41), from raw FIDs."""
     from qspec.qnmr.assay import assay
     from qspec.qnmr.declared import parse_declarations
-    from qspec.qnmr.preparation import parse_range
 
     spans = [parse_range(text) for text in ranges or ()] or None
     result = assay(
@@ -106,12 +107,11 @@ def run_integrate(
     ] = None,
     lb: Broadening = None,
     settings: Settings = None,
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Phase a FID and sum its ranges, as the vendor's software does."""
     from qspec.nmr.integrate import integrate
-    from qspec.qnmr.preparation import parse_range
 
     spans = [parse_range(text) for text in ranges or ()]
     emit(
@@ -120,8 +120,6 @@ def run_integrate(
 
 
 def _overrides(settings: list[str] | None, **options: Any) -> dict[str, Any]:
-    from qspec.qnmr.preparation import parse_settings
-
     overrides = parse_settings(settings or ())
     given = {key: value for key, value in options.items() if value is not None}
     if twice := overrides.keys() & given.keys():

@@ -6,13 +6,15 @@ from typing import Annotated
 
 import typer
 
-from qspec.cli.output import Json, Plot, emit
+from qspec.cli.options import Json, Plot
+from qspec.cli.output import emit
 from qspec.errors import InputError
+from qspec.readers.text import is_number, tidy
 
 app = typer.Typer()
 
 
-@app.command(no_args_is_help=True)
+@app.command()
 def solvents(
     items: Annotated[
         list[str] | None,
@@ -36,8 +38,8 @@ def solvents(
     list_all: Annotated[
         bool, typer.Option("--list", help="Show the class and limit of every solvent.")
     ] = False,
-    as_json: Json = False,
     plot: Plot = None,
+    as_json: Json = False,
 ) -> None:
     """Judge residual solvents by JP 2.46, or look up their limits.
 
@@ -91,8 +93,6 @@ def solvents(
 
 def _sort(items: list[str]) -> tuple[str | None, dict[str, str], list[str]]:
     """The file, the results and the bare names among the arguments."""
-    from qspec.readers.text import is_number, tidy
-
     files, ppm, names = [], {}, []
     for item in items:
         name, *value = re.split(r"=|(?=<)", tidy(item), maxsplit=1)

@@ -1,0 +1,70 @@
+"""Numbers, ranges, settings and file names as they are typed on the command line."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qspec.errors import InputError
+from qspec.readers.text import is_ambiguous, tidy, to_number
+
+
+def parse_number(text: str, option: str) -> float:
+    try:
+        return _number(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+def parse_range(
+    text: str, option: str = "--range", example: str = "6.2:6.4"
+) -> tuple[float, float]:
+    """The two ends of "A:B", in the order given."""
+    ends = tidy(text).split(":")
+    cause = f"{text[:40]!r} is not two numbers with a colon between them"
+    if len(ends) == 2:
+        try:
+            return _number(ends[0]), _number(ends[1])
+        except ValueError as error:
+            cause = str(error)
+    raise InputError(f"{option}: {cause}; write it as {example}")
+
+
+def parse_peaks(peaks: Iterable[str]) -> dict[str, float]:
+    """Retention times by name, from `["epinastine=6.1"]`."""
+    times: dict[str, float] = {}
+    for text in peaks:
+        name, _, time = tidy(text).rpartition("=")
+        if not name or name in times:
+            raise InputError(f"--peak: name each peak once, as in epinastine=6.1, not {text!r}")
+        times[name] = parse_number(time, "--peak")
+    return times
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """From `["zero_fill=4", "phase_deg=12.5,-3"]`."""
+    values: dict[str, Any] = {}
+    for setting in settings:
+        name, _, value = tidy(setting).partition("=")
+        key, parts = name.strip().lower().replace("-", "_"), re.split("[,:]", value.strip())
+        if not key or not value.strip() or key in values:
+            raise InputError(
+                f"cannot set {setting[:60]!r}; write each setting once, as in zero_fill=4"
+            )
+        values[key] = parts if len(parts) > 1 else parts[0]
+    return values
+
+
+def expand(paths: list[Path]) -> list[Path]:
+    """With a * in a file's name expanded, which not every shell does."""
+    found: list[Path] = []
+    for path in paths:
+        pattern = re.sub(r"\*+", "*", path.name.replace("[", "[[]"))
+        found += ("*" in pattern and sorted(path.parent.glob(pattern))) or [path]
+    return found
+
+
+def _number(text: str) -> float:
+    if is_ambiguous(text := tidy(text)) and "," in text:
+        raise ValueError(f"the comma in {text!r} may be a decimal mark or stand between thousands")
+    return to_number(text)

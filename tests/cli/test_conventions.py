@@ -1,0 +1,37 @@
+"""What all commands do alike."""
+
+from pathlib import Path
+
+import pytest
+import typer
+
+from qspec.cli import app
+from qspec.cli.parse import parse_range
+from qspec.errors import InputError
+
+SPECTRA = Path(__file__).parents[2] / "spectra"
+COMMANDS = typer.main.get_command(app).commands
+
+
+@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"demo", "list"}))
+def test_a_command_without_its_arguments_shows_its_help(cli, name):
+    run = cli(name)
+    assert "--json" in run.out + run.err
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_plot_and_json_come_last(name):
+    flags = [parameter.opts[0] for parameter in COMMANDS[name].params]
+    last = ["--plot"] * ("--plot" in flags) + ["--json"]
+    assert flags[-len(last) :] == last
+
+
+@pytest.mark.parametrize("text", ["6.2:6.4", "６．２：６．４", "6,2:6,4", " 6.2 : 6.4"])
+def test_a_range_as_people_type_it(text):
+    assert parse_range(text) == (6.2, 6.4)
+
+
+@pytest.mark.parametrize("text", ["6.2", "1:2:3", "6.2:", "nan:1", "1,800:600"])
+def test_an_unclear_range_is_refused(text):
+    with pytest.raises(InputError, match=r"^--window: .*; write it as"):
+        parse_range(text, "--window")
