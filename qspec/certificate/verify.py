@@ -28,6 +28,7 @@ from qspec.standards.model import Standard
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from qspec.report.summary import Summary
 
@@ -62,9 +63,14 @@ class Verification(JudgedResult):
         return verification_summary(self)
 
     def _draw(self, ax: Axes) -> None:
-        from qspec.report.certificate import draw_statuses
+        from qspec.report.certificate import draw_verification
 
-        draw_statuses([(check.title, [check]) for check in self.checks], ax)
+        draw_verification(self, ax)
+
+    def _draw_figure(self, figure: Figure) -> Axes:
+        from qspec.report.certificate import draw_verification_figure
+
+        return draw_verification_figure(self, figure)
 
 
 def verify(certificate: PathLike, *, lot: PathLike | None = None) -> Verification:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qspec.report import nmr
-from qspec.report.summary import Grid, Summary, fixed
+from qspec.report.summary import Grid, Summary, content_text, fixed
 
 if TYPE_CHECKING:
     from qspec.qnmr.assay import Assay
@@ -18,7 +18,7 @@ def summary(assay: Assay) -> Summary:
     facts = [
         (
             "Content",
-            f"{assay.purity:.2f} % ± {assay.expanded_uncertainty:.2f} "
+            f"{content_text(assay.purity, assay.expanded_uncertainty)} "
             f"(as weighed; k = {budget.coverage_factor:.2f}, about 95 %)",
         ),
         ("From plain sums", f"{assay.plain_sum_purity:.2f} %"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from qspec.report import nmr
 from qspec.report.figures import BLUE, GREY, INK, ORANGE, RED
+from qspec.report.summary import content_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +32,7 @@ def draw(assay: Assay, ax: Axes) -> None:
     nmr.scale_to(ax, min(max(tops), max(4 * max(tops[1:]), tops[0] / 30)))
     count = f"mean of {assay.replicates} repeats" if assay.replicates > 1 else "one FID"
     ax.set(
-        title=f"{assay._title}: {assay.purity:.2f} % ± {assay.expanded_uncertainty:.2f}, "
+        title=f"{assay._title}: {content_text(assay.purity, assay.expanded_uncertainty)}, "
         f"{assay.verdict} ({count}{', simulated' * assay.simulated})",
         xlabel=f"δ (ppm, {assay.internal_standard} at {assay.standard_signal.shift_ppm:g})",
     )

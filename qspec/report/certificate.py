@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qspec.bench.basis import BASIS_NAMES
 from qspec.checks import Check, worst
-from qspec.report.certificate_rows import reasons, result_rows
+from qspec.report.certificate_rows import declaration_rows, reasons, result_rows
 from qspec.report.certificate_words import Words
-from qspec.report.summary import MISSING, Grid, Summary
+from qspec.report.summary import MISSING, Grid, Summary, content_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from qspec.certificate.batch import Entry
     from qspec.certificate.certify import Certificate
@@ -21,16 +21,6 @@ if TYPE_CHECKING:
     from qspec.certificate.verify import Verification
 
 SIMULATED = "Made from simulated data: it certifies no real material."
-
-
-def content_text(purity: float | None, uncertainty: float | None) -> str:
-    """The uncertainty to two significant digits, and the content to the same place (GUM 7.2.6)."""
-    if purity is None:
-        return MISSING
-    if not uncertainty:
-        return f"{purity:.2f} %"
-    decimals = min(max(1 - math.floor(math.log10(float(f"{uncertainty:.2g}"))), 1), 3)
-    return f"{purity:.{decimals}f} ± {uncertainty:.{decimals}f} %"
 
 
 def method_text(record: Record) -> str:
@@ -51,11 +41,15 @@ def summary(certificate: Certificate) -> Summary:
         facts += [("Page", str(certificate.path.with_suffix(".html")))]
         facts += [("Record", str(certificate.path))]
     rows = [(r.title, r.result, r.limit, r.status or "") for r in result_rows(certificate, words)]
+    grids = [Grid("", ("Test", "Result", "Limit", "Status"), rows)]
+    if declared := list(declaration_rows(record, words)):
+        columns = ("Test", "Kind", "Setting", "Reason")
+        grids.append(Grid("Declarations and overrides", columns, declared))
     notes = [f"Not certified: {reason}" for reason in reasons(certificate, words)]
     return Summary(
         f"{certificate._monograph.english_name}, lot {record.lot or MISSING}",
         facts,
-        [Grid("", ("Test", "Result", "Limit", "Status"), rows)],
+        grids,
         notes=[*[SIMULATED] * record.simulated, *notes],
         verdict=record.verdict,
     )
@@ -100,11 +94,21 @@ def verification_summary(result: Verification) -> Summary:
 
 def draw(certificate: Certificate, ax: Axes) -> None:
     record = certificate._record
-    draw_statuses([(t.title, record.checks_of(t.id)) for t in record.tests if t.verdict], ax)
+    _draw_statuses([(t.title, record.checks_of(t.id)) for t in record.tests if t.verdict], ax)
     ax.set_title(f"{record.standard}, lot {record.lot}: {record.verdict}", loc="left")
 
 
-def draw_statuses(groups: Sequence[tuple[str, Sequence[Check]]], ax: Axes) -> None:
+def draw_verification(result: Verification, ax: Axes) -> None:
+    _draw_statuses([(check.title, [check]) for check in result.checks], ax)
+
+
+def draw_verification_figure(result: Verification, figure: Figure) -> Axes:
+    figure.set_figheight(0.4 + 0.28 * len(result.checks))
+    draw_verification(result, ax := figure.add_subplot())
+    return ax
+
+
+def _draw_statuses(groups: Sequence[tuple[str, Sequence[Check]]], ax: Axes) -> None:
     """One mark for each check, in a row for each test."""
     from qspec.report.figures import STATUS_COLOURS
 

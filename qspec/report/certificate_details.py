@@ -11,7 +11,7 @@ from qspec.certificate.lot import in_lot_terms
 from qspec.report.certificate_rows import Row, check_row
 from qspec.report.certificate_words import Words
 from qspec.report.html import image_uri
-from qspec.report.summary import Grid, Summary, fixed
+from qspec.report.summary import Grid, Summary, content_text, fixed
 
 if TYPE_CHECKING:
     from qspec.certificate.certify import Certificate
@@ -74,7 +74,7 @@ def _mean(outcome: Outcome) -> Summary:
 
     budget = outcome.details["budget"]
     rows = [(str(number), fixed(value, 3)) for number, value in enumerate(outcome.values, 1)]
-    mean = f"{budget.value:.2f} % ± {budget.expanded_uncertainty:.2f}"
+    mean = content_text(budget.value, budget.expanded_uncertainty)
     facts = [("Content", f"{mean} (as weighed; k = {budget.coverage_factor:.2f}, about 95 %)")]
     grids = [Grid("Weighings", ("Weighing", "Content (%)"), rows), budget_grid(budget)]
     return Summary(f"{outcome.title}, mean", facts, grids)

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import re
-from collections.abc import Iterator
-from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
 from qspec.bench.basis import BASIS_NAMES
 from qspec.certificate.stored import as_bytes, stamped
-from qspec.report.certificate import SIMULATED, content_text, method_text
+from qspec.report.certificate import SIMULATED, method_text
 from qspec.report.certificate_details import sections
-from qspec.report.certificate_rows import reasons, result_rows
+from qspec.report.certificate_rows import declaration_rows, reasons, result_rows
 from qspec.report.certificate_words import Words
 from qspec.report.html import templates
+from qspec.report.summary import content_text
 
 if TYPE_CHECKING:
     from qspec.certificate.certify import Certificate
-    from qspec.certificate.record import Record
 
 
 def page(certificate: Certificate, lang: str) -> bytes:
@@ -46,7 +43,7 @@ def page(certificate: Certificate, lang: str) -> bytes:
             reasons=list(reasons(certificate, words)),
             facts=_facts(certificate, words),
             rows=list(result_rows(certificate, words)),
-            declarations=list(_declarations(record, words)),
+            declarations=list(declaration_rows(record, words)),
             sections=list(sections(certificate, words)),
             digest=digest,
             running_head=_css(" · ".join(filter(None, [name[:60], record.lot[:40], *warnings]))),
@@ -84,22 +81,6 @@ def _facts(certificate: Certificate, words: Words) -> list[list[tuple[str, str]]
         "Remarks": record.readings.get("remarks"),
     }
     return [[(words(k), value) for k, value in each.items() if value] for each in (lot, substance)]
-
-
-def _declarations(record: Record, words: Words) -> Iterator[tuple[str, ...]]:
-    """Settings that share their reason share a row."""
-    titles = {test.id: test.title for test in record.tests}
-    groups = groupby(record.declarations, lambda d: (d.test, d.weighing, d.kind, d.reason))
-    for (test, weighing, kind, reason), members in groups:
-        title = titles[test] + (f", weighing {weighing}" if weighing and record.fids[1:] else "")
-        settings = "; ".join(f"{each.key} = {_value(each.value)}" for each in members)
-        yield words(title), words(kind), settings, reason or words("none given")
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _formula(formula: str) -> Markup:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 from qspec.checks import Status, worst
 from qspec.report.certificate_words import Words
@@ -14,7 +16,7 @@ from qspec.standards.bench import ObservationTest
 
 if TYPE_CHECKING:
     from qspec.certificate.certify import Certificate
-    from qspec.certificate.record import LotCheck, RecordedTest
+    from qspec.certificate.record import LotCheck, Record, RecordedTest
 
 # The checks that are a test's result, by how their ids begin. The others show it to be valid.
 _RESULTS = {
@@ -138,3 +140,19 @@ def reasons(certificate: Certificate, words: Words) -> Iterator[str]:
             told.insert(0, figures.format(row.result, row.limit))
         cause = words.either("; ", "。").join(filter(None, told)) or words("no evidence")
         yield f"{words.either(', ', '，').join(names)}{colon}{cause}"
+
+
+def declaration_rows(record: Record, words: Words) -> Iterator[tuple[str, ...]]:
+    """Settings that share their reason share a row."""
+    titles = {test.id: test.title for test in record.tests}
+    groups = groupby(record.declarations, lambda d: (d.test, d.weighing, d.kind, d.reason))
+    for (test, weighing, kind, reason), members in groups:
+        title = titles[test] + (f", weighing {weighing}" if weighing and record.fids[1:] else "")
+        settings = "; ".join(f"{each.key} = {_setting(each.value)}" for each in members)
+        yield words(title), words(kind), settings, reason or words("none given")
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -6,7 +6,7 @@ from functools import cache
 import jinja2
 
 from qspec.report.figures import render
-from qspec.report.summary import found, required
+from qspec.report.summary import content_text, found, required
 from qspec.result import Result
 
 
@@ -19,7 +19,7 @@ def templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(found=found, required=required)
+    environment.filters.update(content_text=content_text, found=found, required=required)
     return environment
 
 

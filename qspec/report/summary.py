@@ -1,5 +1,6 @@
 """What a result shows, as plain strings that the terminal and HTML both lay out."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,6 +42,23 @@ def fixed(value: float | None, decimals: int) -> str:
     return MISSING if value is None else f"{value:z.{decimals}f}"
 
 
+def content_text(purity: float | None, uncertainty: float | None) -> str:
+    """The uncertainty to two significant digits, and the content to the same place (GUM 7.2.6)."""
+    if purity is None:
+        return MISSING
+    if not uncertainty:
+        return f"{purity:.2f} %"
+    if not math.isfinite(uncertainty):
+        return f"{purity:.2f} ± {uncertainty} %"
+    decimals = min(max(1 - math.floor(math.log10(float(f"{uncertainty:.2g}"))), 1), 3)
+    return f"{purity:.{decimals}f} ± {uncertainty:.{decimals}f} %"
+
+
+def with_unit(number: str, unit: str) -> str:
+    """An angle's degree sign alone follows its number without a space."""
+    return number + unit if unit in ("", "°") else f"{number} {unit}"
+
+
 def found(check: Check) -> str:
     """A check's value, with two more decimals than its limit, so that its rounding can be seen."""
     if check.value is None:
@@ -49,11 +67,9 @@ def found(check: Check) -> str:
         return check.value
     decimals = max((len(digits) for digits in re.findall(r"\.(\d+)", check.limit)), default=0)
     text = fixed(check.value, decimals if abs(check.value) >= 1000 else decimals + 2)
-    return f"{text.removesuffix('.00') if decimals == 0 else text} {check.unit}".strip()
+    return with_unit(text.removesuffix(".00") if decimals == 0 else text, check.unit)
 
 
 def required(check: Check) -> str:
     """A check's limit with its unit after the last number: "60 s or more"."""
-    if not check.unit:
-        return check.limit
-    return re.sub(r"(\d)(?!.*\d)", lambda digit: f"{digit[1]} {check.unit}", check.limit)
+    return re.sub(r"(\d)(?!.*\d)", lambda digit: with_unit(digit[1], check.unit), check.limit)

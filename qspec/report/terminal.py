@@ -2,9 +2,11 @@
 
 import io
 import re
+from collections.abc import Iterator
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -18,22 +20,33 @@ def show(summary: Summary) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = _REDIRECTED_WIDTH
-    _render(summary, console)
+    _print(summary, console)
 
 
 def as_text(summary: Summary) -> str:
     buffer = io.StringIO()
     console = Console(file=buffer, width=_REDIRECTED_WIDTH, color_system=None, force_jupyter=False)
-    _render(summary, console)
-    return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())
+    _print(summary, console)
+    return buffer.getvalue().removesuffix("\n")
+
+
+def _print(summary: Summary, console: Console) -> None:
+    """Without the spaces with which rich fills each line of a table."""
+    segments: list[Segment] = []
+    for line in console.render_lines(Group(*_parts(summary)), pad=False):
+        while line and not line[-1].text.strip():
+            line.pop()
+        segments += [*line[:-1], *(Segment(s.text.rstrip(), s.style) for s in line[-1:])]
+        segments.append(Segment.line())
+    console.print(Segments(segments))
 
 
 def _text(content: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", content), style)
 
 
-def _render(summary: Summary, console: Console) -> None:
-    console.print(_text(summary.title, "bold"))
+def _parts(summary: Summary) -> Iterator[RenderableType]:
+    yield _text(summary.title, "bold")
     facts = Table.grid(padding=(0, 2))
     facts.add_column(no_wrap=True)
     facts.add_column(overflow="fold")
@@ -42,29 +55,29 @@ def _render(summary: Summary, console: Console) -> None:
     for label, value in summary.facts:
         facts.add_row(_text(label), _text(value))
     if facts.rows:
-        console.print(facts)
+        yield facts
     for grid in summary.grids:
-        _render_grid(grid, console)
+        yield from _grid(grid)
     if summary.checks:
         rows = [
             (c.title, found(c) + " (declared)" * c.declared, required(c), c.status)
             for c in summary.checks
         ]
-        _render_grid(Grid("", ("Check", "Found", "Limit", "Status"), rows), console)
+        yield from _grid(Grid("", ("Check", "Found", "Limit", "Status"), rows))
     notes = [f"{check.title}: {check.note}" for check in summary.checks if check.note]
     if notes or summary.notes:
-        console.print()
+        yield Text()
     for note in (*notes, *summary.notes):
-        console.print(_text(f"- {note}"))
+        yield _text(f"- {note}")
 
 
-def _render_grid(grid: Grid, console: Console) -> None:
-    console.print()
+def _grid(grid: Grid) -> Iterator[RenderableType]:
+    yield Text()
     if grid.title:
-        console.print(_text(grid.title, "bold"))
+        yield _text(grid.title, "bold")
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, numeric in zip(grid.columns, grid.numeric, strict=True):
         table.add_column(_text(column), justify="right" if numeric else "left", overflow="fold")
     for row in grid.rows:
         table.add_row(*(_text(cell, _STYLES.get(cell, "")) for cell in row))
-    console.print(table)
+    yield table

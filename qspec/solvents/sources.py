@@ -102,8 +102,6 @@ def _amount(table: Table, row: Row, columns: Mapping[str, int], heading: str) ->
     try:
         if len(factors) != 1 or None in factors:
             raise ValueError(f"the unit is not clear; give one of {', '.join(PPM_PER_UNIT)}")
-        if units[0] == "%" and not own_unit and table.delimiter is None:
-            raise ValueError("a workbook may store 0.3 % as 0.003; give the results in ppm")
         return reported(number, units[0], below)
     except ValueError as error:
         raise InputError(f"row {row.line}: {error}", table.source) from None

@@ -138,6 +138,8 @@ def test_declarations_and_overrides_are_recorded_with_reasons_and_verify(tmp_pat
         ("qnmr", 1, "declared", "spinning", False, "log"),
         ("qnmr", 1, "override", "line_broadening_hz", 0.2, "noise"),
     ]
+    for shown in (str(result), result._repr_html_()):
+        assert all(text in shown for text in ("spinning = off", "_hz = 0.2", "noise"))
     repeat = record["tests"][-1]["details"]["weighings"][0]["repeats"][0]
     assert (repeat["path"], repeat["processing"]["line_broadening_hz"]) == ("fids/1", 0.2)
     assert tmp_path.name not in json.dumps(record)

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from qspec.certificate.certify import certify
 from qspec.certificate.verify import verify
-from qspec.report.certificate import content_text
 from qspec.report.certificate_rows import check_row, reasons
 from qspec.report.certificate_words import Words, phrase_book
+from qspec.report.summary import content_text
 from qspec.standards.catalogue import standard_names
 from tests.certificate.lots import TITRATED, edit, example, without, written
 
@@ -89,7 +89,7 @@ def test_a_rotation_shows_its_sign_and_a_loss_without_a_limit_is_shown(tmp_path)
         "optical_rotation = { angles_deg = -0.7, mass_g = 2, volume_ml = 25, path_mm = 100 }",
     )
     certify(lot, tmp_path)
-    assert "found -8.750 °, limit +7.0 to +9.5 °" in Page(tmp_path).text
+    assert "found -8.750°, limit +7.0 to +9.5°" in Page(tmp_path).text
     assert "Water 0.200 %" in Page(tmp_path).text
 
 

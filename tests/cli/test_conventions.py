@@ -35,3 +35,9 @@ def test_a_range_as_people_type_it(text):
 def test_an_unclear_range_is_refused(text):
     with pytest.raises(InputError, match=r"^--window: .*; write it as"):
         parse_range(text, "--window")
+
+
+def test_no_line_of_a_table_ends_in_a_space(cli):
+    lines = cli("solvents", SPECTRA / "solvents" / "headspace.toml").out.splitlines()
+    assert len(lines) > 10
+    assert lines == [line.rstrip() for line in lines]

@@ -120,8 +120,10 @@ def test_workbooks(tmp_path):
     assert amounts(path) == {"methanol": 1.234, "toluene": None}
     book.active["B1"] = "%"
     book.save(path)
-    with pytest.raises(InputError, match="give the results in ppm"):
-        amounts(path)
+    assert amounts(path)["methanol"] == 12_340
+    book.active["B2"], book.active["B2"].number_format = 0.003, "0.0%"  # as typed: 0.3%
+    book.save(path)
+    assert amounts(path)["methanol"] == 3000
 
 
 @pytest.mark.parametrize(
