@@ -62,10 +62,10 @@ class Certificate(JudgedResult):
     def to_dict(self) -> dict[str, Any]:
         return self._record.model_dump(mode="json")
 
-    def save(self, folder: PathLike, lang: str = "en") -> Certificate:
-        """Write certificate.json and certificate.html ("en" or "ja"); return the saved lot."""
-        placed = self._placed(Path(folder))
-        publish(Path(folder), placed._files(lang))
+    def save(self, out: PathLike, *, lang: str = "en") -> Certificate:
+        """Write certificate.json and .html ("en" or "ja") into a folder; return the saved lot."""
+        placed = self._placed(Path(out))
+        publish(Path(out), placed._files(lang))
         return placed
 
     def _placed(self, folder: Path) -> Certificate:
@@ -111,7 +111,7 @@ def certify(lot: PathLike, out: PathLike | None = None, *, lang: str = "en") -> 
         certificate = judged(monograph_of(readings, folder), readings, folder, own_hash)
     except InputError as error:
         raise InputError(in_lot_terms(str(error), folder), path) from error
-    return certificate if out is None else certificate.save(out, lang)
+    return certificate if out is None else certificate.save(out, lang=lang)
 
 
 def judged(standard: Standard, lot: Lot, folder: Path, lot_hash: InputFile) -> Certificate:

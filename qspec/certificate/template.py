@@ -22,13 +22,13 @@ _COMMENT_COLUMN = 28
 
 
 def new_lot(
-    standard: PathLike, path: PathLike = LOT_NAME, *, lot: str = "", lang: str = "en"
+    standard: PathLike, out: PathLike = LOT_NAME, *, lot: str = "", lang: str = "en"
 ) -> Path:
     """Write a lot file to fill in, with comments in English or ("ja") Japanese; return its path.
 
-    An existing file is never overwritten.
+    `out` is the file, or a folder for it. An existing file is never overwritten.
     """
-    monograph, target = load_standard(standard), lot_file(path)
+    monograph, target = load_standard(standard), lot_file(out)
     if target.suffix.lower() != ".toml":
         target /= LOT_NAME
     catalogue = shipped("reference_standards")

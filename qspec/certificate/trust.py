@@ -8,12 +8,12 @@ from qspec.files import PathLike
 from qspec.standards.content import CertifiedContent
 
 
-def certified_content(path: PathLike) -> CertifiedContent:
+def certified_content(certificate: PathLike) -> CertifiedContent:
     """The content on a certificate that is unaltered, has passed and is not due for retest.
 
     Any other certificate raises InputError. The raw files are not read: `verify` does that.
     """
-    stored = read_record(path)
+    stored = read_record(certificate)
     record = stored.record
     if record is None or stored.faults:
         raise InputError(

@@ -57,11 +57,11 @@ class Dissolution(JudgedResult):
     _series: list[Series] = field(repr=False, compare=False)
     _source: str = field(repr=False, compare=False)
 
-    def save(self, path: PathLike) -> None:
+    def save(self, out: PathLike) -> None:
         """Write a report: .html, .csv or .xlsx."""
         from qspec.report.dissolution_files import report_bytes
 
-        write_bytes(path, report_bytes(self, path))
+        write_bytes(out, report_bytes(self, out))
 
     def _summary(self) -> Summary:
         from qspec.report.dissolution import summary

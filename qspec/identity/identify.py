@@ -47,7 +47,7 @@ class Identification(JudgedResult):
     checks: tuple[Check, ...]
 
     @property
-    def tests(self) -> list[JudgedResult]:
+    def _tests(self) -> list[JudgedResult]:
         return [test for test in (self.uv, self.ir, self.nmr) if test is not None]
 
     def _summary(self) -> Summary:
@@ -56,12 +56,12 @@ class Identification(JudgedResult):
         return identification_summary(self)
 
     def _draw(self, ax: Axes) -> None:
-        self.tests[-1]._draw(ax)
+        self._tests[-1]._draw(ax)
 
     def _draw_figure(self, figure: Figure) -> Axes:
         from qspec.report.identity_plots import draw_panels
 
-        return draw_panels(self.tests, figure)
+        return draw_panels(self._tests, figure)
 
 
 def identify(
@@ -112,7 +112,7 @@ def identify(
         nmr_result = identify_nmr(
             monograph.nmr, *fids, standard=name, hydrogens=_hydrogens(monograph)
         )
-        checks["nmr"] = nmr_result.as_one_check()
+        checks["nmr"] = nmr_result._as_one_check()
 
     files = _own_monograph(standard)
     files += [Path(f) for f in (uv, ir) if f is not None and not isinstance(f, Spectrum)]

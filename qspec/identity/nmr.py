@@ -46,7 +46,7 @@ class NmrIdentity(JudgedResult):
     _protons: Protons = field(repr=False, compare=False)
     _impurity_protons: Protons = field(repr=False, compare=False)
 
-    def as_one_check(self) -> Check:
+    def _as_one_check(self) -> Check:
         """The pattern and the impurities together, as `identify` reports them."""
         pattern, *limits = self.checks
         notes = [pattern.note] + [

@@ -21,7 +21,7 @@ _SETTINGS = {
 
 
 def identification_summary(result: Identification) -> Summary:
-    parts = [test._summary() for test in result.tests]
+    parts = [test._summary() for test in result._tests]
     return Summary(
         f"Identification: {result.standard}",
         [fact for part in parts for fact in part.facts],

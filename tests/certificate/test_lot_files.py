@@ -28,7 +28,7 @@ def test_a_blank_template_has_a_place_for_each_test_and_is_incomplete(tmp_path, 
         tables = re.findall(r"(?m)^\[+([\w.]+)", path.read_text("utf-8"))
         assert {*standard.tests} - {"content"} <= {*tables}
         assert not standard.content or {"titration", "content"} & {*tables}
-        result = certify(path).save(tmp_path / lang, lang)
+        result = certify(path).save(tmp_path / lang, lang=lang)
         assert result.verdict == "incomplete"
         assert {test for test, _ in unmet(result)} == ({*standard.tests} or {"monograph"})
 
