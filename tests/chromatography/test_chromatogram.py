@@ -6,7 +6,7 @@ import pytest
 from benchmarks.chromatography import peak_of
 from qspec.chromatography.chromatogram import chromatogram
 from qspec.chromatography.simulate import SimulatedPeak
-from scripts.examples_chromatography import VOLUMES, write_examples
+from scripts.examples import VOLUMES, write_chromatography
 from tests.chromatography.runs import EPINASTINE, MAOTO, listed, saved
 
 FIRST, SECOND = SimulatedPeak(5, 300, 0.05), SimulatedPeak(8, 600, 0.08)
@@ -117,7 +117,7 @@ def test_bad_options(cli, file, options, cause):
 
 
 def test_the_examples_are_what_their_script_writes(tmp_path):
-    write_examples(tmp_path)
+    write_chromatography(tmp_path)
     files = sorted(tmp_path.rglob("*.csv"))
     assert len(files) == 20
     for file in files:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from qspec.dissolution.dissolve import dissolve
 from qspec.files import shipped
-from scripts.examples_dissolution import write_examples
+from scripts.examples import write_dissolution
 from tests.dissolution.printed import ASPARTATES, OZAGREL
 from tests.dissolution.tables import HASH, as_csv, certified, ibuprofen, judged, ozagrel
 
@@ -16,7 +16,7 @@ EXAMPLE = shipped("spectra") / "ibuprofen" / "dissolution.csv"
 
 
 def test_the_example_is_what_its_script_writes(tmp_path):
-    write_examples(tmp_path)
+    write_dissolution(tmp_path)
     assert (tmp_path / "ibuprofen" / "dissolution.csv").read_bytes() == EXAMPLE.read_bytes()
 
 

@@ -6,7 +6,7 @@ import pytest
 from qspec.files import shipped
 from qspec.identity.identify import identify
 from qspec.identity.simulate import Line, simulate_uv
-from scripts.examples_identity import write_examples
+from scripts.examples import write_identity
 
 EPINASTINE, FLUTAMIDE = (shipped("spectra") / n for n in ("epinastine-hydrochloride", "flutamide"))
 UV, IR = EPINASTINE / "uv.csv", EPINASTINE / "ir.jdx"
@@ -17,7 +17,7 @@ def statuses(run):
 
 
 def test_the_examples_pass(cli, tmp_path):
-    write_examples(tmp_path)
+    write_identity(tmp_path)
     for folder in (FLUTAMIDE, tmp_path / "flutamide"):
         options = "--ir", folder / "ir.jdx", "--nmr", folder / "nmr"
         run = cli("identify", "flutamide", *options, "--json")
