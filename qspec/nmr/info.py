@@ -26,7 +26,6 @@ class FidInfo(Result, Acquisition):
     format: str = field(kw_only=True)
     simulated: bool = field(kw_only=True)
     digital_resolution_hz: float = field(kw_only=True)
-    spectral_width_ppm: float = field(kw_only=True)  # of the usable band
     clipped: bool = field(kw_only=True)
     _fid: Fid = field(kw_only=True, repr=False, compare=False)
 
@@ -47,14 +46,12 @@ class FidInfo(Result, Acquisition):
 def info(path: PathLike) -> FidInfo:
     """The acquisition parameters of the FID at `path`, of any nucleus."""
     fid = read_fid(path)
-    low, high = fid.acquisition.window_ppm
     return FidInfo(
         **vars(fid.acquisition),
         path=fid.path,
         format=fid.format,
         simulated=fid.simulated,
         digital_resolution_hz=1 / fid.acquisition.acquisition_time_s,
-        spectral_width_ppm=high - low,
         clipped=is_clipped(fid),
         _fid=fid,
     )

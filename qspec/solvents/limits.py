@@ -60,7 +60,6 @@ class SolventLimit:
     japanese_name: str
     solvent_class: int | None
     pde_mg_per_day: float | None
-    option_1_limit_ppm: float | None
     limit_ppm: float | None
     headspace: bool
 
@@ -71,7 +70,6 @@ class SolventLimit:
             solvent.japanese_name,
             solvent.solvent_class,
             optional_float(solvent.pde_mg_per_day),
-            optional_float(solvent.limit_ppm),
             optional_float(limit),
             solvent.headspace,
         )
