@@ -66,5 +66,5 @@ def expand(paths: list[Path]) -> list[Path]:
 
 def _number(text: str) -> float:
     if is_ambiguous(text := tidy(text)) and "," in text:
-        raise ValueError(f"the comma in {text!r} may be a decimal mark or stand between thousands")
+        raise ValueError(f"the comma in {text!r} may be a decimal mark or a thousands separator")
     return to_number(text)
