@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 from hypothesis import settings
+from matplotlib import pyplot
 from threadpoolctl import threadpool_limits
 
 from qspec.cli import main
@@ -26,6 +27,12 @@ def data():
         reason = f"no real instrument files at {folder}; set QSPEC_DATA to their folder"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def no_figure_outlives_its_test():
+    yield
+    pyplot.close("all")
 
 
 @dataclass

@@ -72,8 +72,7 @@ def folder(tmp_path_factory):
 def result(request, folder):
     result = made(request.param, folder)
     assert type(result).__name__ == request.param
-    yield result
-    pyplot.close("all")
+    return result
 
 
 def test_every_kind_of_result_is_held_to_the_contract():

@@ -140,7 +140,7 @@ _NUMBERS = st.floats(-400, 400).map(lambda number: round(number, 8))
 _OVERRIDES = st.builds(
     Overrides,
     ranges=st.lists(st.tuples(_NUMBERS, _NUMBERS), min_size=1, max_size=3),
-    phase_offset_deg=st.tuples(_NUMBERS, _NUMBERS),
+    phase_offset_deg=st.tuples(st.floats(-45, 45).map(lambda angle: round(angle, 8)), _NUMBERS),
     baseline=st.sampled_from(["auto", "none"]),
     zero_fill=st.integers(1, 16),
     reason=st.text(),

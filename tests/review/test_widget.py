@@ -57,7 +57,8 @@ def test_the_checks_follow_beside_the_automatic_ones(panel, review):
     assert review.overrides == {"line_broadening_hz": 0.5, "phase_offset_deg": (1.5, 30)}
     for result in (review.automatic, review.result):
         assert f"{result.purity:.3f} %" in panel.checks.value
-        assert f"{result.purity:.2f} %" in panel.headline.value
+        content = f"{result.purity:.2f} ± {result.expanded_uncertainty:.2f} %"
+        assert content in panel.headline.value
     panel.reset.click()
     assert not review.overrides
     review.change(line_broadening_hz=0.25)
