@@ -17,6 +17,9 @@ _FINEST_STEP = {"uv": 0.1, "ir": 0.25}
 _MAX_GRID_POINTS = 60_000
 _WIDEST_SPIKE = {"uv": 2.0, "ir": 3.0}  # nm, cm-1; a single point is a spike at any step
 _NOISE_WINDOW = {"uv": 20.0, "ir": 80.0}
+_GAP_CM1 = 40.0
+_GREAT_RIPPLE = 0.005  # absorbance; where there seems to be more, it may be crowded bands
+_ROUND_OFF = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,10 @@ def prepare(spectrum: Spectrum) -> Curve:
     # Points that were interpolated share their noise, so averaging them gains nothing.
     white = np.interp(grid, x, white) * np.sqrt(np.maximum(spacing / step, 1))
     slow = _slow_noise(y, white, round(_NOISE_WINDOW[spectrum.kind] / step))
+    if spectrum.kind == "ir" and slow > _GREAT_RIPPLE:
+        in_gaps = _noise_in_gaps(y, max(round(_GAP_CM1 / step), 12))
+        if in_gaps < slow / 4:  # true ripple fills the gaps too
+            slow = max(in_gaps, _GREAT_RIPPLE)
     saturated = np.interp(grid, x, saturated) > 0.5
     saturated |= ndimage.binary_closing(saturated, np.ones(7))
     air = np.zeros(len(grid))
@@ -110,12 +117,34 @@ def _slow_noise(y: Array, white: Array, size: int) -> float:
     size = max(size, 12)
     if len(y) < 2 * size:
         return 0.0
-    stretches, whites = (sliding_window_view(v, size)[:: size // 2] for v in (y, white))
-    basis = np.linalg.qr(np.vander(np.linspace(-1, 1, size), 4))[0]
-    variance = ((stretches - stretches @ basis @ basis.T) ** 2).sum(axis=1) / (size - 4)
-    excess = (variance - (whites**2).mean(axis=1))[np.ptp(stretches, axis=1) > 0]
+    variance, measured = _scatter(y, size, size // 2)
+    excess = (variance - sliding_window_view(white**2, size)[:: size // 2].mean(axis=1))[measured]
     # The quietest stretches, each with its own cubic taken out, show about half of the true rms.
     return 2 * math.sqrt(max(np.percentile(excess, 15), 0)) if len(excess) else 0.0
+
+
+def _noise_in_gaps(y: Array, size: int) -> float:
+    """The most ripple that the short gaps between crowded bands leave room for."""
+    variance, measured = _scatter(y, size, max(size // 8, 1))
+    return 8 * math.sqrt(np.percentile(variance[measured], 5)) if measured.any() else math.inf
+
+
+def _scatter(y: Array, size: int, hop: int) -> tuple[Array, Mask]:
+    """Each stretch's variance about a cubic, and whether it is neither clipped nor blanked."""
+    stretches = sliding_window_view(y, size)[::hop]
+    basis = np.linalg.qr(np.vander(np.linspace(-1, 1, size), 4))[0]
+    variance = ((stretches - stretches @ basis @ basis.T) ** 2).sum(axis=1) / (size - 4)
+    level = np.ptp(stretches, axis=1) <= _ROUND_OFF * np.ptp(y)
+    return variance, ~level | _clear_floor(y)[::hop][: len(stretches)]
+
+
+def _clear_floor(y: Array) -> Mask:
+    """Level runs at the lowest value, into which the bands fade: a baseline with no noise."""
+    floor = y <= y.min() + _ROUND_OFF * np.ptp(y)
+    for (run,) in ndimage.find_objects(ndimage.label(floor)[0]):
+        if np.ptp(y[max(run.start - 1, 0) : run.stop + 1]) > 0.02 * np.ptp(y):
+            floor[run] = False
+    return floor
 
 
 def _without_spikes(y: Array, widest: int) -> tuple[Array, int]:
