@@ -14,7 +14,7 @@ from qspec.identity.bands import Survey, survey
 from qspec.identity.counterparts import ComparedBand, Finding, band_settings, compare_bands
 from qspec.identity.listed import CLAUSES, remarks
 from qspec.identity.overlay import Overlay, superimpose
-from qspec.readers.spectra import read_spectrum
+from qspec.readers.spectra import INFERRED_Y_UNIT, UnclearValuesError, read_spectrum
 from qspec.readers.spectrum import Kind, Spectrum
 from qspec.result import JudgedResult
 
@@ -73,15 +73,23 @@ def compare(
     in a file, from 1.
     """
 
-    def read(file: PathLike | Spectrum, kind: Kind | None) -> Spectrum:
+    def read(file: PathLike | Spectrum, kind: Kind | None, y_unit: str | None) -> Spectrum:
         if isinstance(file, Spectrum):
             return file
         return read_spectrum(file, x_unit=x_unit, y_unit=y_unit, number=spectrum, kind=kind)
 
     if range is not None and not (all(map(math.isfinite, range)) and range[0] != range[1]):
         raise InputError("--range needs two different numbers, such as 1800:600")
-    known = read(reference, None)
-    tested = read(sample, known.kind)
+    known = read(reference, None, y_unit)
+    try:
+        tested = read(sample, known.kind, y_unit)
+    except UnclearValuesError:
+        if not any(note.startswith(INFERRED_Y_UNIT) for note in known.notes):
+            raise
+        # Both are bare columns, and a sloping baseline can hide which way the bands point.
+        tested = read(sample, known.kind, known.y_unit)
+        said = f"the file names no unit for its values; taken as {known.y_unit}, like the reference"
+        tested = replace(tested, notes=(*tested.notes[:-1], said))
     overlay = superimpose(tested, known, range)
     ours, theirs = survey(overlay.sample), survey(overlay.reference)
     bands = compare_bands(overlay, ours, theirs)

@@ -36,6 +36,12 @@ _UNSUPPORTED = {
     b"%PDF": f"a PDF report; {EXPORT_ADVICE}",
 }
 
+INFERRED_Y_UNIT = "the file names no unit for its values; by their shape they are"
+
+
+class UnclearValuesError(InputError):
+    """A file's values could be absorbance or transmittance."""
+
 
 def read_spectrum(
     path: PathLike,
@@ -198,9 +204,9 @@ def _y_unit(
         notes.append(f"the values are declared to be {given}")
         return given
     if inferred := units.infer_y_unit(y, kind):
-        notes.append(f"the file names no unit for its values; by their shape they are {inferred}")
+        notes.append(f"{INFERRED_Y_UNIT} {inferred}")
         return inferred
-    raise InputError(
+    raise UnclearValuesError(
         f"the values ({y.min():.3g} to {y.max():.3g}) have no unit and could be absorbance or "
         "transmittance; say which with --y-unit absorbance or --y-unit transmittance",
         path,

@@ -68,6 +68,9 @@ def infer_y_unit(y: Array, kind: Kind) -> YUnit | None:
     low, high = np.percentile(y, [1, 99])
     if low > -0.05 and high < 0.05:
         return "absorbance"
+    if len(y) > 100 and high <= 1.2 and np.ptp(y) < 10 * np.median(np.abs(np.diff(y))):
+        # Noise alone shows no band in either unit, so it need not be refused.
+        return "absorbance" if high < 0.5 else "transmittance"
     direction = _uv_direction(y) if kind == "uv" else _ir_direction(y)
     if direction > 0 and high <= 10:
         return "absorbance"

@@ -93,3 +93,17 @@ def test_uv_is_not_compared_with_ir():
 )
 def test_real_pairs(data, sample, reference, verdict):
     assert compare(data / "ir" / sample, data / "ir" / reference).verdict == verdict
+
+
+def test_a_bare_sloping_sample_takes_the_unit_of_a_bare_reference(tmp_path):
+    nm = np.arange(200, 400.0)
+    band = 0.5 * np.exp(-(((nm - 263) / 18) ** 2))
+    sample, bare, named = (tmp_path / f"{name}.csv" for name in ("sample", "bare", "named"))
+    np.savetxt(sample, np.c_[nm, band + 0.001 * (nm - 180)], delimiter=",")
+    np.savetxt(bare, np.c_[nm, band], delimiter=",")
+    np.savetxt(named, np.c_[nm, band], delimiter=",", header="nm,Abs", comments="")
+    result = compare(sample, bare)
+    assert result.verdict == "pass"
+    assert any("taken as absorbance, like the reference" in said for said in result.warnings)
+    with pytest.raises(InputError, match="--y-unit"):
+        compare(sample, named)

@@ -62,6 +62,12 @@ def test_every_unit_gives_the_same_absorbance(read, text):
     assert spectrum.absorbance == pytest.approx(-np.log10(T / 100), abs=2e-4)
 
 
+@pytest.mark.parametrize(("level", "unit"), [(0.05, "absorbance"), (0.95, "transmittance")])
+def test_noise_alone_needs_no_unit(read, level, unit):
+    noise = np.random.default_rng(1).normal(level, 0.003, len(CM1))
+    assert read(rows(CM1, noise)).y_unit == unit
+
+
 def test_ambiguous_units_name_the_option(read):
     with pytest.raises(InputError, match="--x-unit"):
         read(rows(NM * 3, A))
