@@ -21,12 +21,15 @@ def locate(name: PathLike, folder: Path | tuple[Path, ...], kind: str) -> Path:
         return known[keyword(text)]
     if text.lower().endswith(".toml") or os.path.isfile(text):  # noqa: PTH113 - never raises
         return Path(text)
+    spellings = {stem: stem for stem in known}
     for file in known.values():
         content = read_toml(file)
         titles = (content.get(key) for key in ("english_name", "japanese_name"))
-        if _bare(text) in (_bare(title) for title in titles if title):
+        bare = [_bare(title) for title in titles if title]
+        if _bare(text) in bare:
             return file
-    near = difflib.get_close_matches(keyword(text), known, n=1)
+        spellings |= dict.fromkeys(bare, file.stem)
+    near = [spellings[each] for each in difflib.get_close_matches(_bare(text), spellings, n=1)]
     hint = f"did you mean {near[0]}?" if near else "see `qspec list`, or give your own TOML file"
     raise InputError(f"there is no {kind} named {text!r}; {hint}")
 

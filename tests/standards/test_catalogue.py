@@ -125,6 +125,8 @@ def test_an_inconsistent_monograph_is_refused(tmp_path, text, message):
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(InputError, match="did you mean ibuprofen"):
         load_standard("ibuprofene")
+    with pytest.raises(InputError, match="did you mean ferulic-acid"):
+        load_standard("フェルラ酸")
 
 
 def test_loading_a_standard_does_not_import_numpy():
