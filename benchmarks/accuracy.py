@@ -50,6 +50,10 @@ def report(seeds: range, signal_to_noise: float | None, with_peer: bool, verbose
     if with_peer:
         median = np.median(np.abs(peers))
         print(f"  peer: rms {rms(peers):.2f}, worst {np.abs(peers).max():.2f}, median {median:.2f}")
+        tidy = [not case(seed).tube.extras for seed in seeds]
+        print(
+            f"  in the tidy tubes: qspec rms {rms(errors[tidy]):.3f}, peer {rms(peers[tidy]):.2f}"
+        )
     print(f"  U: median {np.median(stated):.2f}, covers {np.mean(np.abs(errors) <= stated):.0%}")
     print(f"  its NMR terms alone cover {np.mean(np.abs(errors) <= own):.0%}")
     print(f"  every check passed in {passed.sum():.0f}", flush=True)
