@@ -22,6 +22,7 @@ from qspec.cli.commands import (
     qnmr,
     solvents,
 )
+from qspec.cli.options import accept_typed_numbers
 from qspec.cli.output import tolerate_narrow_encodings
 from qspec.errors import QspecError
 
@@ -41,6 +42,8 @@ for _panel, _modules in _PANELS.items():
     for _command in (each for module in _modules for each in module.app.registered_commands):
         _command.rich_help_panel = _panel
         _command.no_args_is_help = _command.callback not in _NEED_NO_ARGUMENTS
+        if _command.callback:
+            accept_typed_numbers(_command.callback)
         app.registered_commands.append(_command)
 
 

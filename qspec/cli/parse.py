@@ -11,7 +11,7 @@ from qspec.readers.text import is_ambiguous, tidy, to_number
 
 def parse_number(text: str, option: str) -> float:
     try:
-        return _number(text)
+        return typed_number(text)
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
 
@@ -24,7 +24,7 @@ def parse_range(
     cause = f"{text[:40]!r} is not two numbers with a colon between them"
     if len(ends) == 2:
         try:
-            return _number(ends[0]), _number(ends[1])
+            return typed_number(ends[0]), typed_number(ends[1])
         except ValueError as error:
             cause = str(error)
     raise InputError(f"{option}: {cause}; write it as {example}")
@@ -64,7 +64,7 @@ def expand(paths: list[Path]) -> list[Path]:
     return found
 
 
-def _number(text: str) -> float:
+def typed_number(text: str) -> float:
     if is_ambiguous(text := tidy(text)) and "," in text:
         raise ValueError(f"the comma in {text!r} may be a decimal mark or a thousands separator")
     return to_number(text)

@@ -41,3 +41,15 @@ def test_no_line_of_a_table_ends_in_a_space(cli):
     lines = cli("solvents", SPECTRA / "solvents" / "headspace.toml").out.splitlines()
     assert len(lines) > 10
     assert lines == [line.rstrip() for line in lines]
+
+
+def test_a_numeric_option_takes_full_width_digits(cli):
+    plain, wide = (cli("solvents", "methanol=250", "--daily-dose", d) for d in ("5.5", "５．５"))
+    assert plain.code == 0
+    assert wide == plain
+
+
+def test_a_numeric_option_says_why_a_comma_is_unclear(cli):
+    run = cli("solvents", "methanol=250", "--daily-dose", "5,012")
+    assert run.code == 2
+    assert "thousands" in run.err
