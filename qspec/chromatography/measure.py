@@ -47,7 +47,7 @@ def measure_shape(time: Array, net: Array, raw: Array) -> Shape:
 
     half, crown = crossings(0.5), crossings(0.9)
     blunt = bool(half and crown and crown[1] - crown[0] > _BLUNT * (half[1] - half[0]))
-    return Shape(apex, height, half, crossings(0.05), _is_clipped(raw, sum(sides)), blunt)
+    return Shape(apex, height, half, crossings(0.05), _is_clipped(raw, int(np.sum(sides))), blunt)
 
 
 def _middle(crossings: Array, reach: float) -> float:

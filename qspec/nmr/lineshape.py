@@ -66,7 +66,7 @@ def stretch(
         floor = np.interp(hz, knots, located.area.floor(knots))
         values = np.where((hz > kept[0]) & (hz < kept[1]), measured, floor)
         values -= np.interp(hz, knots, located.area.underneath(knots))
-        return float(hz[0]), np.fft.rfft(values) * fine
+        return float(hz[0]), np.asarray(np.fft.rfft(values) * fine, complex)
 
     start, data = segment(signal, window, window[0] - _MARGIN_HZ)
     origin, template = segment(

@@ -92,7 +92,8 @@ def _signal(resonances: Sequence[Resonance], acquisition: Acquisition, time: Arr
     for resonance in resonances:
         t = time[: np.searchsorted(time, 20 / (np.pi * resonance.width_hz))]
         offset = (resonance.shift_ppm - acquisition.centre_ppm) * acquisition.frequency_mhz
-        term = resonance.area * np.exp((2j * offset - resonance.width_hz) * np.pi * t)
+        term: Complex = np.full(t.size, resonance.area, complex)
+        term *= np.exp((2j * offset - resonance.width_hz) * np.pi * t)
         for index, coupling in enumerate(resonance.couplings_hz):
             angle = np.pi * coupling * t
             leans = resonance.roof and not index
