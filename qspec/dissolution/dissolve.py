@@ -12,7 +12,7 @@ from qspec.dissolution.columns import TableLike
 from qspec.dissolution.formula import Series, calculate
 from qspec.dissolution.judgement import Finding, judge_series
 from qspec.dissolution.model import Analyte, Product
-from qspec.dissolution.plausibility import warnings_about
+from qspec.dissolution.plausibility import impossible, warnings_about
 from qspec.dissolution.readings import read_readings
 from qspec.dissolution.result import Dissolution, Record, StandardUsed
 from qspec.dissolution.standards import Certificates, Content, assign_contents
@@ -76,7 +76,7 @@ def dissolve(
     series = calculate(monograph, readings, contents)
     findings = [finding for each in series for finding in judge_series(monograph, each)]
     suitability, unjudged = judge_systems(monograph, chromatograms, retention_times or {}, channel)
-    findings += suitability
+    findings += [*impossible(series), *suitability]
     return Dissolution(
         product=monograph.name,
         interpretation=monograph.judged_by,

@@ -1,15 +1,18 @@
-"""Warnings about values that are possible, but more likely a slip. They change no verdict."""
+"""Values that are likely a slip get a warning. One that must be a slip is no pass."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+from qspec.checks import Limit, judge
 from qspec.dissolution.formula import Series, Value
-from qspec.dissolution.judgement import RUN
+from qspec.dissolution.judgement import RUN, Finding
 from qspec.dissolution.model import Analyte, Product
 
 ABOUT = 0.10  # "about" an amount is within 10 % of it (JP General Notices)
 LIKELY_PERCENT = (-5, 120)
+POSSIBLE_PERCENT = Limit.at_most("200")
 MAX_LIKELY_PURITY = 1.0105  # 101.0 %, the limit of a content that has no other
 
 
@@ -27,6 +30,16 @@ def warnings_about(product: Product, series: Sequence[Series]) -> list[str]:
         which = f" ({analyte})" if len(product.analytes) > 1 else ""
         warnings.append(f"Row {row}{others}{which}: {text}.")
     return [*warnings, *dict.fromkeys(text for each in series for text in _skipped(each.units))]
+
+
+def impossible(series: Sequence[Series]) -> Iterator[Finding]:
+    """Any result meets "85 % or more" once a factor of ten has slipped in."""
+    results = (value.dissolved for each in series for value in each.values)
+    largest = max((result for result in results if result is not None), default=0.0)
+    if not POSSIBLE_PERCENT.admits(largest):
+        check = judge("plausibility", "Largest result", largest, POSSIBLE_PERCENT, unit="%")
+        step = "check the label, the dilution and the units of the masses"
+        yield Finding(replace(check, status="unknown"), step)
 
 
 def _skipped(units: Sequence[int]) -> Iterator[str]:

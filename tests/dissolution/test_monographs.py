@@ -152,7 +152,8 @@ def test_a_blank_table_has_just_the_cells_that_the_formula_needs(case, label):
     filled = {"response": 0.3, "standard_response": 0.4, "blank_response": 0.6, "standard_loss": 1}
     rows = [{k: filled.get(k, 20) if v is None else v for k, v in row.items()} for row in rows]
     result = dissolve(case.product, rows, standard_purity=99)
-    assert "unknown" not in {check.status for check in result.checks}
+    # The filling is arbitrary, so the results may well be impossible ones.
+    assert {check.id for check in result.checks if check.status == "unknown"} <= {"plausibility"}
     for column in rows[0].keys() - {"label", "analyte", "medium"}:
         with pytest.raises(ValueError, match=column):
             dissolve(case.product, [{k: v for k, v in x.items() if k != column} for x in rows],

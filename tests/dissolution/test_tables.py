@@ -161,6 +161,12 @@ def test_likely_slips_get_a_warning(product, rows, warning):
     assert [warning in text for text in dissolve(product, rows).warnings] == [True]
 
 
+def test_an_impossible_result_is_no_pass():
+    result = dissolve("ibuprofen-tablets", ibuprofen([900] * 6))
+    assert result.verdict == "incomplete"
+    assert "check the label" in result.next_steps[0].lower()
+
+
 def test_what_is_not_used_is_said():
     result = dissolve("ibuprofen-tablets", ibuprofen([80], standard_loss=5, purity=99))
     assert result.results[0]["dissolved"] == pytest.approx(80)
