@@ -18,6 +18,11 @@ def round_like(value: float, printed: Decimal) -> Decimal:
     return _ANY_FLOAT.quantize(Decimal(f"{value:.12g}"), printed)
 
 
+def is_about(amount: float, nominal: float) -> bool:
+    """Whether it is "about" the nominal amount: within 10 % (JP General Notices)."""
+    return 0.9 <= float(f"{amount / nominal:.12g}") <= 1.1
+
+
 @dataclass(frozen=True)
 class Limit:
     """Inclusive bounds that keep their printed digits: 1.0 and 1.00 are different limits."""

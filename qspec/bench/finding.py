@@ -4,12 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from qspec.checks import Check, Limit, judge
+from qspec.checks import Check, Limit, is_about, judge
 from qspec.errors import InputError
 
 NO_READINGS = "no readings were given"
 
-_ABOUT = 0.10  # "about" an amount is within 10 % of it (JP General Notices)
 _SLIP = 5  # this many times the prescribed amount is a wrong unit or a forgotten tare
 
 
@@ -50,7 +49,7 @@ def amount_notes(
     """Note amounts of sample that are not about the prescribed one; refuse those far from it."""
     if nominal is None:
         return []
-    off = [amount for amount in amounts if abs(amount / nominal - 1) > _ABOUT + 1e-9]
+    off = [amount for amount in amounts if not is_about(amount, nominal)]
     for amount in off:
         if not 1 / _SLIP < amount / nominal < _SLIP:
             raise InputError(

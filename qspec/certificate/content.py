@@ -18,14 +18,17 @@ from qspec.standards.model import Standard
 
 def judge_qnmr(standard: Standard, lot: Lot, folder: Path, losses: Losses) -> dict[str, Outcome]:
     """The outcome "qnmr" and, unless a titration gives it, the monograph's "content"."""
-    from qspec.qnmr.assay import assay_preparation
+    from qspec.qnmr.assay import assay_fids, method_of
     from qspec.qnmr.content import combine
 
     assays, weighings = [], []
     for number, preparation in enumerate(lot.qnmr, 1):
         with within(f"qnmr[{number}]"):
-            sources, _ = find_fids(folder / path for path in preparation.fids)
-            assays.append(assay_preparation(standard, preparation, folder))
+            method_of(standard)  # a method that cannot work is reported before any file
+            sources, skipped = find_fids(folder / path for path in preparation.fids)
+            assays.append(
+                assay_fids(standard, preparation, (each.read() for each in sources), skipped)
+            )
         fids = [below(folder, source.path).as_posix() for source in sources]
         weighings.append({"fids": fids, **details_of(assays[-1])})
     mean, compendial = combine(assays), assays[0].compendial

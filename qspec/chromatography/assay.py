@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Literal
 
-from qspec.checks import Check, Limit, judge, status_of
+from qspec.checks import Check, Limit, is_about, judge, status_of
 from qspec.chromatography.injection import Injection, Peak
 from qspec.chromatography.peaks import read_peaks, require_comparable
 from qspec.chromatography.runs import RunsLike, suitability_runs
@@ -223,9 +222,8 @@ def _weighing_checks(
 ) -> list[Check]:
     checks = []
     if nominal := monograph.standard_mass:
-        about = abs(Decimal(str(standard_mass)) / Decimal(str(nominal)) - 1) <= Decimal("0.1")
         title, limit = "Mass of the standard", f"{0.9 * nominal:g} to {1.1 * nominal:g}"
-        status, clause = status_of(about), "JP General Notices"
+        status, clause = status_of(is_about(standard_mass, nominal)), "JP General Notices"
         checks.append(Check("standard-mass", title, status, standard_mass, limit, "mg", clause))
     # A viscous extract is weighed by its dry substance, so only a slip of the unit is caught.
     if sample_mass and monograph.sample_mass and not 0.1 < sample_mass / monograph.sample_mass < 10:

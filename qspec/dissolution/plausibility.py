@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from qspec.checks import Limit, judge
+from qspec.checks import Limit, is_about, judge
 from qspec.dissolution.formula import Series, Value
 from qspec.dissolution.judgement import RUN, Finding
 from qspec.dissolution.model import Analyte, Product
 
-ABOUT = 0.10  # "about" an amount is within 10 % of it (JP General Notices)
 LIKELY_PERCENT = (-5, 120)
 POSSIBLE_PERCENT = Limit.at_most("200")
 MAX_LIKELY_PURITY = 1.0105  # 101.0 %, the limit of a content that has no other
@@ -87,4 +86,4 @@ def _slips(product: Product, analyte: Analyte, value: Value) -> Iterator[tuple[s
 
 
 def _off(value: float, nominal: float | None) -> bool:
-    return nominal is not None and abs(value / nominal - 1) > ABOUT + 1e-9
+    return nominal is not None and not is_about(value, nominal)

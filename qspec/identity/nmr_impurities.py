@@ -7,9 +7,9 @@ import numpy as np
 from qspec.checks import Check, judge
 from qspec.identity.listed import CLAUSES
 from qspec.identity.nmr_pattern import Pattern
-from qspec.identity.nmr_signals import Peak, Protons
+from qspec.identity.nmr_signals import Protons
 from qspec.nmr.areas import plain_sum, whole_area
-from qspec.nmr.lines import Span
+from qspec.nmr.lines import Peak, Span
 from qspec.nmr.solvents import Solvent
 from qspec.readers.text import keyword
 from qspec.standards.nmr_identity import NmrImpurity
@@ -122,7 +122,7 @@ def _water(protons: Protons, solvent: Solvent | None, impurity: NmrImpurity) -> 
     near = [
         one
         for one in protons.signals(7.0)
-        if len(one.peaks) <= 2  # H2O and HDO
+        if len(one.lines) <= 2  # H2O and HDO
         and abs(one.hz / mhz - usual) < min(_WATER_PPM, abs(one.hz / mhz - impurity.shift))
     ]
     return max(near, key=lambda one: one.area).tallest if near else None

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import optimize
 
 from qspec.checks import Status, worst
-from qspec.identity.nmr_signals import LARGEST_COUPLING_HZ, Protons, Signal
+from qspec.identity.nmr_signals import Protons, Signal
 from qspec.nmr.areas import plain_sum
+from qspec.nmr.ranges import LARGEST_COUPLING_HZ
 from qspec.nmr.solvents import Solvent
 from qspec.standards.nmr_identity import Multiplicity, NmrSignal, NmrTest
 
@@ -135,7 +136,7 @@ def _unlisted(
     """The signals of some size that are neither the reference nor water."""
     large = [s for s in spare if s.area >= UNLISTED_HYDROGENS * unit and s.hz > _SILANES_PPM * mhz]
     if solvent and (water_ppm := solvent.water_ppm):
-        wet = [s for s in large if abs(s.hz / mhz - water_ppm) < 0.3 and len(s.peaks) <= 2]
+        wet = [s for s in large if abs(s.hz / mhz - water_ppm) < 0.3 and len(s.lines) <= 2]
         water = min(wet, key=lambda one: abs(one.hz / mhz - water_ppm), default=None)
         large = [one for one in large if one is not water]
     return tuple(UnlistedSignal(one.hz / mhz, one.area / unit) for one in large)

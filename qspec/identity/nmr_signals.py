@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, signal
 
-from qspec.nmr.lines import Span, quiet_level
+from qspec.nmr.lines import Peak, Span, quiet_level
 from qspec.nmr.process import NmrSpectrum, process
-from qspec.nmr.ranges import Survey, survey
+from qspec.nmr.ranges import LARGEST_COUPLING_HZ, Multiplet, Survey, survey
 from qspec.nmr.solvents import Solvent
 from qspec.readers.fid import Fid
 from qspec.standards.nmr_identity import Multiplicity
-
-LARGEST_COUPLING_HZ = 18.5
 
 _MIN_SIGNAL_TO_NOISE = 8.0
 _SMALLEST_COUPLING_HZ = 1.2  # finer splittings depend on the magnet, so no monograph counts them
@@ -28,37 +25,16 @@ _SPLIT_SOLVENTS = ("DMSO-d6", "acetone-d6", "methanol-d4", "acetonitrile-d3")  #
 _NAMES: tuple[Multiplicity, ...] = ("singlet", "doublet", "triplet", "quartet", "multiplet")
 
 
-class Peak(NamedTuple):
-    hz: float
-    height: float
-    width_hz: float  # at half its height above the dips beside it
-
-
 @dataclass(frozen=True)
-class Signal:
-    """Lines of like height, no further apart than a coupling."""
-
-    peaks: tuple[Peak, ...]
-    area: float  # a first estimate
-
-    @property
-    def tallest(self) -> Peak:
-        return max(self.peaks, key=lambda peak: peak.height)
-
-    @property
-    def hz(self) -> float:
-        return float(np.average([p.hz for p in self.peaks], weights=[p.height for p in self.peaks]))
-
-    @property
-    def span(self) -> Span:
-        return self.peaks[0].hz, self.peaks[-1].hz
+class Signal(Multiplet):
+    """Its lines are true maxima, as wide as at half their height above the dips beside them."""
 
     @property
     def multiplicity(self) -> Multiplicity:
-        major = [p.hz for p in self.peaks if p.height >= _MAJOR_HEIGHT * self.tallest.height]
-        count = len(self.peaks)
+        major = [p.hz for p in self.lines if p.height >= _MAJOR_HEIGHT * self.tallest.height]
+        count = len(self.lines)
         # A foreign line beside a singlet; the small lines at the feet of a para ring's doublet.
-        at_feet = all(min(abs(peak.hz - hz) for hz in major) < 3.5 for peak in self.peaks)
+        at_feet = all(min(abs(peak.hz - hz) for hz in major) < 3.5 for peak in self.lines)
         if len(major) <= 2 and (count == 2 or at_feet):
             count = len(major)
         return _NAMES[min(count, len(_NAMES)) - 1]
@@ -108,7 +84,7 @@ def read_protons(fid: Fid, solvent: Solvent | None) -> Protons:
     mhz = spectrum.frequency_mhz
     peaks, least = _peaks(spectrum, fid.acquisition.acquisition_time_s)
     reference, zero = _zero(_signals(spectrum, peaks, 3.0), solvent, mhz)
-    peaks = [peak._replace(hz=peak.hz - zero) for peak in peaks]
+    peaks = [replace(peak, hz=peak.hz - zero) for peak in peaks]
     residual = solvent.residual_ppm * mhz if solvent else np.inf
     apart = [abs(peak.hz - residual) > _SOLVENT_HZ + 0.015 * mhz for peak in peaks]
     return Protons(
@@ -196,7 +172,7 @@ def _zero(
 
 def _doubt(one: Signal, solvent: Solvent, mhz: float) -> float:
     """The solvent's signal is near its place, of its own shape, and no mere trace."""
-    misshapen = (len(one.peaks) >= 3) != (solvent.name in _SPLIT_SOLVENTS)
+    misshapen = (len(one.lines) >= 3) != (solvent.name in _SPLIT_SOLVENTS)
     return float(
         ((one.hz / mhz - solvent.residual_ppm) / 0.07) ** 2 + 4 * misshapen - np.log(one.area)
     )

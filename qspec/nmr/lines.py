@@ -37,10 +37,16 @@ class Profile:
 
 
 @dataclass(frozen=True)
-class Line:
+class Peak:
     hz: float
-    height: float  # above what lies a few line widths to either side
+    height: float
     width_hz: float
+
+
+@dataclass(frozen=True)
+class Line(Peak):
+    """Its height is above what lies a few line widths to either side."""
+
     clearance_hz: float  # beyond this, only its tail is left
 
 

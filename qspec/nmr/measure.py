@@ -11,7 +11,7 @@ import numpy as np
 
 from qspec.nmr.areas import FLANK_HZ, Area, whole_area
 from qspec.nmr.lines import Profile, Span, profile, thin
-from qspec.nmr.noise import noise_in, quiet_span
+from qspec.nmr.noise import quiet_span, rms_noise
 from qspec.nmr.process import NmrSpectrum
 from qspec.nmr.ranges import Multiplet, Survey, margin_hz, nearest, range_of, survey
 from qspec.nmr.reference import SHIFT_TOLERANCE_PPM
@@ -68,7 +68,7 @@ def make_plan(mean: NmrSpectrum, wanted: Sequence[Wanted], satellites: bool) -> 
 
 def read(spectrum: NmrSpectrum, plan: Plan) -> list[Reading]:
     coarse = profile(*thin(spectrum.hz, spectrum.values, spectrum.step_hz))
-    rms = max(noise_in(spectrum, plan.noise_span).rms, 1e-300)
+    rms = max(rms_noise(spectrum, plan.noise_span), 1e-300)
     readings = []
     for signal in plan.signals:
         area = _area_like(signal, spectrum, coarse, plan, signal.span)

@@ -1,7 +1,5 @@
 """The noise of a spectrum as an analyst measures it: the rms over a region free of signals."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from qspec.nmr.lines import Span, merge, spans_of
@@ -9,12 +7,6 @@ from qspec.nmr.process import NmrSpectrum
 from qspec.nmr.ranges import Survey
 
 _REGION_PPM = 1.0
-
-
-@dataclass(frozen=True)
-class Noise:
-    rms: float
-    span: Span
 
 
 def quiet_span(found: Survey) -> Span:
@@ -29,7 +21,7 @@ def quiet_span(found: Survey) -> Span:
     return float((low + high) / 2 - half), float((low + high) / 2 + half)
 
 
-def noise_in(spectrum: NmrSpectrum, span: Span) -> Noise:
+def rms_noise(spectrum: NmrSpectrum, span: Span) -> float:
     values = spectrum.values[slice(*np.searchsorted(spectrum.hz, span))]
     x = np.linspace(-1, 1, values.size)
-    return Noise(float(np.std(values - np.polyval(np.polyfit(x, values, 2), x))), span)
+    return float(np.std(values - np.polyval(np.polyfit(x, values, 2), x)))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qspec.nmr.lines import Line, Profile, Span, find_lines, merge, profile, thin
+from qspec.nmr.lines import Line, Peak, Profile, Span, find_lines, merge, profile, thin
 from qspec.nmr.process import NmrSpectrum
 
-_LARGEST_COUPLING_HZ = 18.5
+LARGEST_COUPLING_HZ = 18.5
 _MEMBER_HEIGHT = 0.06  # of the tallest line; 29Si satellites and most impurities are lower
 _FOREIGN_HEIGHT = 0.001  # lower lines may be side bands, which every signal has alike
 _INSEPARABLE_HZ = 9.0
@@ -19,11 +19,11 @@ _MOST_SIGNALS = 40
 class Multiplet:
     """Lines of like height, no further apart than a coupling."""
 
-    lines: tuple[Line, ...]
+    lines: tuple[Peak, ...]
     area: float  # a first estimate
 
     @property
-    def tallest(self) -> Line:
+    def tallest(self) -> Peak:
         return max(self.lines, key=lambda line: line.height)
 
     @property
@@ -67,7 +67,7 @@ def find_multiplets(spectrum: Profile, lines: Sequence[Line]) -> list[Multiplet]
         if not free[seed]:
             continue
         peers = np.flatnonzero(free & (heights >= _MEMBER_HEIGHT * heights[seed]))
-        chain = np.cumsum(np.diff(hz[peers], prepend=-np.inf) > _LARGEST_COUPLING_HZ)
+        chain = np.cumsum(np.diff(hz[peers], prepend=-np.inf) > LARGEST_COUPLING_HZ)
         members = peers[chain == chain[peers == seed]]
         reach = max(_INSEPARABLE_HZ, 3 * lines[seed].width_hz)
         span = hz[members[0]] - reach, hz[members[-1]] + reach

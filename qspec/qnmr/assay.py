@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
-from qspec.checks import Check
+from qspec.checks import Check, is_about
 from qspec.errors import InputError
 from qspec.files import PathLike, as_list
 from qspec.nmr.overlap import Overlap, find_overlaps
@@ -36,8 +36,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from qspec.report.summary import Summary
-
-_ABOUT = 0.1  # "about 5 mg" is within 10 %
 
 
 @dataclass(frozen=True)
@@ -117,14 +115,10 @@ def assay(
         "declared": dict(declared or {}),
         "overrides": dict(overrides or {}),
     }
-    return assay_preparation(load_standard(standard), validate(Preparation, given), Path())
-
-
-def assay_preparation(standard: Standard, preparation: Preparation, folder: Path) -> Assay:
-    """The same for a table of a lot file, whose paths are relative to `folder`."""
-    method_of(standard)
-    sources, notes = find_fids([folder / path for path in preparation.fids])
-    return assay_fids(standard, preparation, (source.read() for source in sources), notes)
+    monograph, preparation = load_standard(standard), validate(Preparation, given)
+    method_of(monograph)  # a method that cannot work is reported before any file
+    sources, notes = find_fids(preparation.fids)
+    return assay_fids(monograph, preparation, (source.read() for source in sources), notes)
 
 
 def method_of(standard: Standard) -> tuple[QnmrMethod, float]:
@@ -259,5 +253,5 @@ def _remarks(method: QnmrMethod, preparation: Preparation, standard: SignalArea)
         ("sample", method.mass, preparation.mass),
         ("internal standard", method.is_mass, preparation.is_mass),
     ):
-        if nominal and abs(weighed / nominal - 1) > _ABOUT + 1e-12:
+        if nominal and not is_about(weighed, nominal):
             yield f"{weighed:g} mg of the {name} is more than 10 % off the nominal {nominal:g} mg."

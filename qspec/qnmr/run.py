@@ -27,7 +27,6 @@ class Recording:
 
     path: Path
     format: str
-    files: tuple[Path, ...]
     simulated: bool
     acquisition: Acquisition
     clipped: bool
@@ -117,7 +116,6 @@ def _record(
     return Recording(
         fid.path,
         fid.format,
-        fid.files,
         fid.simulated,
         fid.acquisition,
         is_clipped(fid),

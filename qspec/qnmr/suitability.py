@@ -4,12 +4,13 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from qspec.checks import Check, Limit, Status, judge, status_of
+from qspec.checks import Check, Limit, Status, judge
 from qspec.nmr.overlap import LEAST_PERCENT, Overlap, is_split
 from qspec.qnmr.conditions import CLAUSE
 from qspec.qnmr.results import Repeat, SignalArea
 from qspec.qnmr.run import Run, field_of
 from qspec.qnmr.uncertainty import Sensitivity
+from qspec.standards.bench import Content
 from qspec.standards.qnmr import QnmrMethod
 
 # With solvent and standard prescribed, a shift hardly moves; caffeic acid is 0.08 from ferulic.
@@ -77,7 +78,7 @@ def repeatability(method: QnmrMethod, signals: Sequence[SignalArea], count: int)
 
 def content(method: QnmrMethod, purity: float, swapped: float) -> Iterator[Check]:
     """`swapped` is the content with the two masses exchanged."""
-    limit = Limit(method.content.min, method.content.max or Limit.at_most("101.0").max)
+    limit = Content(limit=method.content).applied_limit
     mixed_up = abs(swapped - 100) < 5 < abs(purity - 100)
     note = f"with the two masses exchanged it would be {swapped:.1f} %" if mixed_up else ""
     yield judge("content", "Content", purity, limit, unit="%", clause=CLAUSE, note=note)
@@ -105,29 +106,33 @@ def processing(run: Run, found: Sensitivity) -> Check:
 
 def integrity(run: Run, method: QnmrMethod, signals: Sequence[SignalArea]) -> Iterator[Check]:
     """Faults that void a run. Each is listed only where it is found."""
+    if notes := [*_strangers(run, method, signals[1:]), *_shared_ranges(signals)]:
+        yield _fault("signals", "Expected signals", "all present", notes)
+    if clipped := [each.path.name for each in run.recordings if each.clipped]:
+        note = f"{', '.join(clipped)}: clipped or spiked; lower the receiver gain"
+        yield _fault("clipping", "Receiver", "not clipped", [note])
+    if notes := list(_false_repeats(run)):
+        yield _fault("repeats", "Repeats", "distinct, from one spectrometer", notes)
+
+
+def _fault(id: str, title: str, limit: str, notes: Sequence[str]) -> Check:
+    return Check(id, title, "fail", "no", limit, note="; ".join(notes))
+
+
+def _false_repeats(run: Run) -> Iterator[str]:
+    for copy, first in run.copies:
+        yield f"{copy} is the same measurement as {first}, and counts once"
     fields = sorted({field_of(each.acquisition) for each in run.recordings})
-    clipped = [each.path.name for each in run.recordings if each.clipped]
-    faults = {
-        ("signals", "Expected signals", "all present"): [*_strangers(run, method, signals[1:])]
-        + [
-            f"{one.shift_ppm:g} and {other.shift_ppm:g} ppm are not apart; give them as one signal"
-            for one, other in itertools.combinations(signals, 2)
-            if max(one.range_ppm[0], other.range_ppm[0]) + 0.02
-            < min(one.range_ppm[1], other.range_ppm[1])
-        ],
-        ("clipping", "Receiver", "not clipped"): [
-            f"{', '.join(clipped)}: clipped or spiked; lower the receiver gain"
-        ]
-        * bool(clipped),
-        ("repeats", "Repeats", "distinct, from one spectrometer"): [
-            f"{copy} is the same measurement as {first}, and counts once"
-            for copy, first in run.copies
-        ]
-        + [f"they were recorded at {' and '.join(map(str, fields))} MHz"] * (len(fields) > 1),
-    }
-    for (id, title, limit), notes in faults.items():
-        if notes:
-            yield Check(id, title, status_of(False), "no", limit, note="; ".join(notes))
+    if len(fields) > 1:
+        yield f"they were recorded at {' and '.join(map(str, fields))} MHz"
+
+
+def _shared_ranges(signals: Sequence[SignalArea]) -> Iterator[str]:
+    for one, other in itertools.combinations(signals, 2):
+        lows, highs = zip(one.range_ppm, other.range_ppm, strict=True)
+        if max(lows) + 0.02 < min(highs):
+            pair = f"{one.shift_ppm:g} and {other.shift_ppm:g} ppm"
+            yield f"{pair} are not apart; give them as one signal"
 
 
 def _strangers(run: Run, method: QnmrMethod, signals: Sequence[SignalArea]) -> Iterator[str]:

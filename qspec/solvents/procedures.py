@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from qspec.checks import Check, Limit, judge
+from qspec.checks import Check, Limit, is_about, judge
 from qspec.scatter import rsd_percent
 from qspec.solvents.evidence import (
     Quantitation,
@@ -71,7 +71,7 @@ def preparation_notes(procedure: Quantitation) -> Iterator[str]:
         nominal = nominal_standard_ug_per_ml(name)
         amounts.append((f"the {name} standard", peak.standard_ug_per_ml, nominal, "µg/mL"))
     for what, used, nominal, unit in amounts:
-        if nominal and abs(used / nominal - 1) > 0.1 + 1e-9:
+        if nominal and not is_about(used, nominal):
             yield f"Procedure C: {what} is {used:g} {unit}, where {nominal:g} {unit} is prescribed"
 
 
